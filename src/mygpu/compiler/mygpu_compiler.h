@@ -1,0 +1,68 @@
+/* SPDX-License-Identifier: MIT */
+
+/*
+ * NIR to Vortex machine code.
+ *
+ * The compiler knows nothing of graphics. Its input is a kernel: a MESA_SHADER_COMPUTE shader that
+ * one warp runs for each block of a launch, with all lanes active. Beside ALU instructions of 1 and
+ * 32 bits, control flow, nir_shader::constant_data and function variables, a kernel may use:
+ *
+ *   load_push_constant        the launch's argument block, at base + offset
+ *   load_global, store_global 32-bit addresses; 8, 16 or 32 bits a component, naturally aligned
+ *   load_global_constant      the same, for memory that the launch does not write
+ *   load_workgroup_id         the block's number in x
+ *   load_subgroup_invocation  the lane
+ *   vote_any, vote_all, ballot (1 x 32 bits), read_invocation, read_first_invocation,
+ *   shuffle, shuffle_xor
+ *   ddx, ddy and their fine and coarse forms; lanes 4n to 4n+3 are a quad, x in bit 0, y in bit 1
+ *   mygpu_nir_tex()
+ *
+ * 8-bit and 16-bit values only pass between a load or store and a conversion. Loads with
+ * ACCESS_CAN_SPECULATE, and loads of arguments at constant offsets, may be hoisted out of ifs.
+ */
+
+#pragma once
+
+#include "compiler/nir/nir_builder.h"
+
+/* The first word of every argument block: the address of blocks * scratch_size bytes. */
+#define MYGPU_ARG_SCRATCH_ADDRESS 0
+
+struct mygpu_compile_options {
+   unsigned lanes;
+   /* Fewer registers than the hardware's in each file, to force spills; 0 for all of them. */
+   unsigned max_registers;
+   bool print_nir;
+   bool print_asm;
+};
+
+struct mygpu_kernel_info {
+   /* Bytes of scratch memory for one block, a multiple of 64. */
+   uint32_t scratch_size;
+   uint32_t instructions;
+   uint32_t loops;
+   uint32_t int_registers;
+   uint32_t float_registers;
+   uint32_t spills;
+   uint32_t fills;
+};
+
+/* Position-independent code and its constants. The launch's start PC is its first byte. */
+struct mygpu_binary {
+   struct mygpu_kernel_info info;
+   uint32_t size;
+   /* From malloc. */
+   uint32_t *code;
+};
+
+extern const nir_shader_compiler_options mygpu_nir_options;
+
+/* Scalarizes and simplifies a shader of any stage, leaving intrinsics that it does not know alone. */
+void mygpu_optimize_nir(nir_shader *nir);
+
+/* Changes the kernel. Says why and returns false if it cannot be compiled. */
+bool mygpu_compile(nir_shader *kernel, const struct mygpu_compile_options *options,
+                   struct mygpu_binary *binary);
+
+/* The hardware's tex instruction. The stage is 0 or 1. The caller works round its errata. */
+nir_def *mygpu_nir_tex(nir_builder *b, unsigned stage, nir_def *u, nir_def *v, nir_def *level);
