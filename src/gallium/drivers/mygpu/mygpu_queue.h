@@ -1,0 +1,97 @@
+/* SPDX-License-Identifier: MIT */
+
+/*
+ * Records jobs and submits them.
+ *
+ * The device runs one command at a time, so a screen has one queue, which its contexts share. What
+ * is recorded earlier runs earlier, whichever context recorded it. Every function but init, finish
+ * and lock wants the queue locked.
+ */
+
+#pragma once
+
+#include "mygpu/drm/mygpu_winsys.h"
+#include "util/list.h"
+#include "util/simple_mtx.h"
+#include "util/u_dynarray.h"
+
+#include "mygpu_stream.h"
+
+#define MYGPU_MAX_JOBS_IN_FLIGHT 4
+#define MYGPU_TEX_STAGE_DCRS     21
+
+struct mygpu_job {
+   uint32_t fence;
+   struct mygpu_stream args;
+   struct mygpu_stream staging;
+};
+
+struct mygpu_queue {
+   simple_mtx_t lock;
+   struct mygpu_winsys *ws;
+
+   /* Jobs count from 1. Job n uses jobs[n % MYGPU_MAX_JOBS_IN_FLIGHT]. */
+   uint64_t recording;
+   uint64_t retired;
+   struct mygpu_job jobs[MYGPU_MAX_JOBS_IN_FLIGHT];
+
+   struct util_dynarray cmds;
+   struct util_dynarray handles;
+   /* Buffers that were freed while the job being recorded lists them. */
+   struct util_dynarray freed;
+   uint64_t freed_bytes;
+
+   bool needs_flush;
+   bool launched_since_flush;
+   bool lost;
+
+   /* What the TEX registers hold. */
+   struct {
+      uint32_t selected;
+      uint32_t known[2];
+      uint32_t value[2][MYGPU_TEX_STAGE_DCRS];
+   } tex;
+};
+
+void mygpu_queue_init(struct mygpu_queue *queue, struct mygpu_winsys *ws);
+void mygpu_queue_finish(struct mygpu_queue *queue);
+void mygpu_queue_lock(struct mygpu_queue *queue);
+
+/* Submits first if the job has grown large, so call it only between whole operations. */
+void mygpu_queue_unlock(struct mygpu_queue *queue);
+
+/* Flags are MYGPU_BO_*. Returns false when memory runs out. */
+bool mygpu_memory_create(struct mygpu_queue *queue, uint64_t size, uint32_t flags,
+                         struct mygpu_memory *memory);
+
+/* The memory lasts until the commands already recorded have run. */
+void mygpu_memory_destroy(struct mygpu_queue *queue, struct mygpu_memory *memory);
+
+/* Lists the memory in the job, and returns its index there. */
+uint32_t mygpu_queue_use(struct mygpu_queue *queue, struct mygpu_memory *memory);
+
+/* Space that the device can read until the job ends. Its cpu is NULL when memory runs out. */
+struct mygpu_slice mygpu_queue_alloc_args(struct mygpu_queue *queue, uint32_t size);
+
+/* Takes a copy of the data. The offset and size are multiples of MYGPU_TRANSFER_ALIGN. */
+bool mygpu_queue_upload(struct mygpu_queue *queue, struct mygpu_memory *dst, uint32_t offset,
+                        const void *data, uint32_t size);
+
+/* Submits and waits. The offset and size are multiples of MYGPU_TRANSFER_ALIGN. */
+bool mygpu_queue_download(struct mygpu_queue *queue, struct mygpu_memory *src, uint32_t offset,
+                          void *data, uint32_t size);
+
+/* Writes a register of a TEX stage, unless it holds the value already. */
+void mygpu_queue_write_tex(struct mygpu_queue *queue, unsigned stage, uint32_t dcr, uint32_t value);
+
+/* Says that the next launch reads, through TEX, texels that an earlier launch may have written. */
+void mygpu_queue_tex_barrier(struct mygpu_queue *queue);
+
+void mygpu_queue_launch(struct mygpu_queue *queue, struct mygpu_memory *code, uint32_t code_offset,
+                        struct mygpu_slice args, unsigned blocks);
+
+/* Returns the number of the last job submitted. */
+uint64_t mygpu_queue_submit(struct mygpu_queue *queue);
+
+/* Submits the job if need be. Returns false if it is still running after the timeout. */
+bool mygpu_queue_wait(struct mygpu_queue *queue, uint64_t job, uint64_t timeout_ns);

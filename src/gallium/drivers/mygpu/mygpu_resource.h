@@ -1,0 +1,62 @@
+/* SPDX-License-Identifier: MIT */
+
+/* Buffers and images. Each has a host copy, which the CPU maps, and a device copy. */
+
+#pragma once
+
+#include "mygpu/layout/mygpu_layout.h"
+#include "pipe/p_state.h"
+
+#include "mygpu_queue.h"
+#include "mygpu_ranges.h"
+
+struct mygpu_resource {
+   struct pipe_resource base;
+   /* A buffer has only its size here. */
+   struct mygpu_layout layout;
+
+   /* The device copy. Its address never changes. */
+   struct mygpu_memory memory;
+   uint8_t *host;
+
+   /* The bytes of each copy that are newer than the other's. The queue's lock guards them. */
+   struct mygpu_ranges host_newer;
+   struct mygpu_ranges device_newer;
+   unsigned persistent_maps;
+   /* A launch has written to it at some time. */
+   bool rendered;
+
+   /* For mygpu_present.c. */
+   struct sw_displaytarget *display_target;
+};
+
+static inline struct mygpu_resource *
+mygpu_resource(struct pipe_resource *resource)
+{
+   return (struct mygpu_resource *)resource;
+}
+
+static inline struct mygpu_range
+mygpu_resource_whole(const struct mygpu_resource *resource)
+{
+   return (struct mygpu_range){0, resource->layout.size};
+}
+
+void mygpu_init_resource_functions(struct pipe_screen *screen);
+
+/* The bytes from the box's first texel to its last, all samples included. */
+struct mygpu_range mygpu_resource_box_range(const struct mygpu_resource *resource, unsigned level,
+                                            const struct pipe_box *box);
+
+/*
+ * These two say that the next launch reads, or writes, the range. They bring the device copy up to
+ * date and return the address of its first byte. The queue is locked.
+ */
+uint32_t mygpu_resource_read(struct mygpu_queue *queue, struct mygpu_resource *resource,
+                             struct mygpu_range range);
+uint32_t mygpu_resource_write(struct mygpu_queue *queue, struct mygpu_resource *resource,
+                              struct mygpu_range range);
+
+/* Brings the range of the host copy up to date, waiting for the device if need be. */
+bool mygpu_resource_fetch(struct mygpu_queue *queue, struct mygpu_resource *resource,
+                          struct mygpu_range range);
