@@ -1,0 +1,3 @@
+# SPDX-License-Identifier: MIT
+
+driver_mygpu = declare_dependency()

@@ -1,0 +1,16 @@
+# SPDX-License-Identifier: MIT
+# The parts of mygpu that know nothing of Gallium.
+
+inc_mygpu = [inc_include, inc_src, include_directories('.')]
+mygpu_c_args = [no_override_init_args]
+idep_mygpu_nir = idep_nir
+
+# mygpu's own top-level build hands down flags for our code alone.
+if meson.is_subproject()
+  mygpu_c_args += dependency('mygpu-flags').get_variable('c_args').split()
+  if with_mesa_ndebug
+    subdir('checks')
+  endif
+endif
+
+# Each directory may use those above it.

@@ -1,0 +1,3 @@
+# SPDX-License-Identifier: MIT
+# One directory for each area under test.
+
