@@ -14,3 +14,5 @@ if meson.is_subproject()
 endif
 
 # Each directory may use those above it.
+
+subdir('hw')
