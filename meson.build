@@ -22,6 +22,7 @@ project(
 
 # These flags reach our directories alone, so changing them leaves Mesa built.
 own_c_args = ['-Wall', '-Werror']
+sanitizer_runtime = ''
 if get_option('checks')
   own_c_args += ['-UNDEBUG', '-g']
 endif
@@ -29,6 +30,11 @@ if get_option('sanitize') != 'none'
   sanitizers = {'address' : 'address,undefined', 'thread' : 'thread'}
   sanitize_arg = '-fsanitize=' + sanitizers[get_option('sanitize')]
   own_c_args += [sanitize_arg, '-fno-sanitize-recover=undefined', '-fno-omit-frame-pointer', '-g']
+  sanitizer_runtime = run_command(
+    meson.get_compiler('c').cmd_array(),
+    '-print-file-name=lib@0@san.so'.format(get_option('sanitize')[0]),
+    check : true,
+  ).stdout().strip()
   add_global_link_arguments(sanitize_arg, language : ['c', 'cpp'])
 endif
 meson.override_dependency(
@@ -76,6 +82,5 @@ dep_dl = mesa.get_variable('dep_dl')
 dep_m = mesa.get_variable('dep_m')
 dep_thread = mesa.get_variable('dep_thread')
 
+subdir('programs')
 subdir('tests')
-
-install_data('scripts/mygpu-run', install_dir : get_option('bindir'), install_mode : 'rwxr-xr-x')
