@@ -1,3 +1,4 @@
 # SPDX-License-Identifier: MIT
 # One directory for each area under test.
 
+subdir('gl')

@@ -1,0 +1,40 @@
+# SPDX-License-Identifier: MIT
+# Tests through OpenGL. A directory that follows may use idep_gl_harness, and run
+# its program with test(NAME, env, args : [mygpu_run, PROGRAM], kwargs : gl_test).
+
+libgl_harness = static_library(
+  'gl_harness',
+  files('harness.c', 'targets.c'),
+  c_args : mygpu_c_args,
+  include_directories : inc_mygpu,
+  dependencies : idep_headless,
+)
+idep_gl_harness = declare_dependency(
+  link_with : libgl_harness,
+  compile_args : mygpu_c_args,
+  include_directories : [inc_mygpu, include_directories('.')],
+  dependencies : idep_headless,
+)
+
+env = find_program('env')
+mygpu_run = meson.project_build_root() / 'stage/bin/mygpu-run'
+gl_test = {'suite' : 'mygpu', 'protocol' : 'tap', 'timeout' : 300, 'env' : {'MYGPU_SIM' : 'strict'}}
+
+gl_contexts = executable('contexts', 'contexts.c', dependencies : idep_gl_harness)
+test('gl contexts', env, args : [mygpu_run, gl_contexts], kwargs : gl_test)
+
+gl_binding = executable('binding', 'binding.c', dependencies : idep_gl_harness)
+foreach cores : [1, 4]
+  foreach lanes : [4, 16, 32]
+    shape = f'cores=@cores@,threads=@lanes@'
+    test(
+      f'gl binding @shape@',
+      env,
+      args : [f'MYGPU_SIM=@shape@,strict', mygpu_run, gl_binding],
+      kwargs : gl_test,
+    )
+  endforeach
+endforeach
+test('gl binding notex', env, args : ['MYGPU_DEBUG=notex', mygpu_run, gl_binding], kwargs : gl_test)
+
+gl_quad = executable('quad', 'quad.c', dependencies : idep_gl_harness)
