@@ -1,3 +1,4 @@
 # SPDX-License-Identifier: MIT
 
 subdir('drm')
+subdir('sw')
