@@ -16,3 +16,5 @@ endif
 # Each directory may use those above it.
 
 subdir('hw')
+subdir('layout')
+subdir('pipeline')

@@ -7,11 +7,13 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "mygpu/hw/mygpu_regs.h"
 #include "pipe/p_defines.h"
 #include "util/format/u_formats.h"
 
 #define MYGPU_MAX_LEVELS     14
 #define MYGPU_MAX_IMAGE_SIZE (1 << (MYGPU_MAX_LEVELS - 1))
+#define MYGPU_MAX_SAMPLES    4
 
 struct mygpu_image_desc {
    enum pipe_texture_target target;
@@ -38,7 +40,12 @@ struct mygpu_layout {
    struct mygpu_level_layout level[MYGPU_MAX_LEVELS];
    /* A multiple of 64. */
    uint32_t size;
+   /* Rows are a power of two of texels apart, and half as far at each further level. */
+   bool padded_for_tex;
 };
 
 /* Returns false if the image is too large. */
 bool mygpu_layout_init(struct mygpu_layout *layout, const struct mygpu_image_desc *desc);
+
+/* Finds the TEX format whose channels lie in the same bits, in whatever order. */
+bool mygpu_tex_format_for(enum pipe_format format, enum mygpu_tex_format *tex_format);

@@ -23,8 +23,22 @@ nir_def *mygpu_load_raw_texel(nir_builder *b, enum pipe_format format, nir_def *
 /* The address is that of a texel in an image. */
 void mygpu_store_raw_texel(nir_builder *b, enum pipe_format format, nir_def *address, nir_def *raw);
 
-/* Gives RGBA, as floats or, for a pure integer format, as integers. Decodes sRGB. */
+/*
+ * Gives RGBA, as floats or, for a pure integer format, as integers. Depth, or stencil if the format
+ * has no depth, comes in R, G and B. Decodes sRGB, with a table in the shader's constant data.
+ */
 nir_def *mygpu_unpack_texel(nir_builder *b, enum pipe_format format, nir_def *raw);
 
 /* The inverse. Clamps to the format's range and rounds to nearest. */
 nir_def *mygpu_pack_texel(nir_builder *b, enum pipe_format format, nir_def *rgba);
+
+/* Applies PIPE_SWIZZLE_* selectors. */
+nir_def *mygpu_swizzle_texel(nir_builder *b, nir_def *texel, const uint8_t swizzle[4],
+                             bool integer);
+
+static inline bool
+mygpu_channel_is_unorm_byte(const struct util_format_channel_description *channel)
+{
+   return channel->type == UTIL_FORMAT_TYPE_UNSIGNED && channel->normalized && channel->size == 8 &&
+          channel->shift % 8 == 0;
+}
