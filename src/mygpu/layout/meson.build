@@ -2,7 +2,7 @@
 
 libmygpu_layout = static_library(
   'mygpu_layout',
-  files('mygpu_layout.c'),
+  files('mygpu_descriptor.c', 'mygpu_layout.c'),
   c_args : [mygpu_c_args],
   include_directories : [inc_mygpu, inc_gallium],
   dependencies : [idep_mesautil],

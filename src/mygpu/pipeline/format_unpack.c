@@ -10,6 +10,7 @@
 #include "compiler/nir/nir_format_convert.h"
 #include "util/format_srgb.h"
 
+#include "constant_table.h"
 #include "mygpu_format.h"
 
 bool
@@ -60,32 +61,6 @@ normalize(nir_builder *b, nir_def *value, uint32_t max)
    return value;
 }
 
-/* Returns the table's offset in the shader's constant data, adding it if it is not there. */
-static unsigned
-constant_table(nir_shader *nir, const void *table, unsigned size)
-{
-   for (unsigned at = 0; at + size <= nir->constant_data_size; at += 4) {
-      if (memcmp((const char *)nir->constant_data + at, table, size) == 0)
-         return at;
-   }
-
-   unsigned at = align(nir->constant_data_size, 4);
-   nir->constant_data = rerzalloc_size(nir, nir->constant_data, nir->constant_data_size, at + size);
-   nir->constant_data_size = at + size;
-   memcpy((char *)nir->constant_data + at, table, size);
-   return at;
-}
-
-static nir_def *
-decode_srgb(nir_builder *b, nir_def *byte)
-{
-   const unsigned size = sizeof(util_format_srgb_8unorm_to_linear_float_table);
-   unsigned base = constant_table(b->shader, util_format_srgb_8unorm_to_linear_float_table, size);
-
-   return nir_load_constant(b, 1, 32, nir_ishl_imm(b, byte, 2), .base = base, .range = size,
-                            .align_mul = 4);
-}
-
 static nir_def *
 convert_channel(nir_builder *b, const struct util_format_channel_description *channel,
                 nir_def *bits)
@@ -115,8 +90,11 @@ unpack_channel(nir_builder *b, const struct util_format_description *desc, unsig
 {
    const struct util_format_channel_description *channel = &desc->channel[c];
 
-   if (desc->colorspace == UTIL_FORMAT_COLORSPACE_SRGB && desc->swizzle[3] != c)
-      return decode_srgb(b, extract_channel(b, channel, raw));
+   if (desc->colorspace == UTIL_FORMAT_COLORSPACE_SRGB && desc->swizzle[3] != c) {
+      return mygpu_load_from_table(b, util_format_srgb_8unorm_to_linear_float_table,
+                                   sizeof(util_format_srgb_8unorm_to_linear_float_table),
+                                   extract_channel(b, channel, raw));
+   }
 
    /* In this form mygpu_pack_texel() can tell that a channel passes through unchanged. */
    if (mygpu_channel_is_unorm_byte(channel) && desc->block.bits == 32)

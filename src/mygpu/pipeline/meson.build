@@ -1,9 +1,18 @@
 # SPDX-License-Identifier: MIT
 
 files_mygpu_pipeline = files(
+  'constant_table.c',
   'format_memory.c',
   'format_pack.c',
   'format_unpack.c',
+  'texture_cube.c',
+  'texture_fetch.c',
+  'texture_filter.c',
+  'texture_lod.c',
+  'texture_lower.c',
+  'texture_sample.c',
+  'texture_tex.c',
+  'texture_wrap.c',
 )
 
 libmygpu_pipeline = static_library(

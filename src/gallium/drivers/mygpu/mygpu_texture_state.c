@@ -1,0 +1,206 @@
+/* SPDX-License-Identifier: MIT */
+
+/* Turns what a stage has bound into shader keys, arguments and writes of TEX's registers. */
+
+#include "mygpu_texture_state.h"
+
+#include "util/u_inlines.h"
+
+#include "mygpu_context.h"
+#include "mygpu_resource.h"
+#include "mygpu_sampler.h"
+
+#define DESCRIPTOR_BUFFER_SIZE (16 * 1024)
+
+void
+mygpu_init_texture_functions(struct pipe_context *pctx)
+{
+   mygpu_init_sampler_functions(pctx);
+   mygpu_init_sampler_view_functions(pctx);
+   u_suballocator_init(&mygpu_context(pctx)->descriptors, pctx, DESCRIPTOR_BUFFER_SIZE, 0,
+                       PIPE_USAGE_DEFAULT, 0, false);
+}
+
+void
+mygpu_release_texture_bindings(struct mygpu_texture_bindings *bindings)
+{
+   for (unsigned unit = 0; unit < MYGPU_MAX_TEXTURES; unit++)
+      pipe_sampler_view_reference(&bindings->views[unit], NULL);
+}
+
+static const struct mygpu_sampler *
+bound_sampler(const struct mygpu_texture_bindings *bindings, unsigned unit)
+{
+   static const struct mygpu_sampler none;
+
+   return bindings->samplers[unit] ? bindings->samplers[unit] : &none;
+}
+
+/* Code that took a view for one of these kinds when it is not could read outside it. */
+static bool
+suits_usage(const struct pipe_sampler_view *view, const struct mygpu_texture_usage *usage,
+            unsigned unit)
+{
+   bool cube = view->target == PIPE_TEXTURE_CUBE || view->target == PIPE_TEXTURE_CUBE_ARRAY;
+
+   if (usage->as_cube & BITFIELD_BIT(unit))
+      return cube;
+   return view->texture->target != PIPE_BUFFER || !(usage->sampled & BITFIELD_BIT(unit));
+}
+
+/* Roughly how many loads TEX would save; 0 if it cannot sample the unit. */
+static unsigned
+tex_gain(const struct mygpu_sampler_view *view, const struct mygpu_texture_key *key,
+         unsigned instructions)
+{
+   if (view->tex.levels[0] == 0 || mygpu_wrap_has_border(mygpu_texture_key_wrap(key, 2)))
+      return 0;
+
+   return instructions * (key->min_linear || key->mag_linear ? 4 : 1) * (key->mip_linear ? 2 : 1);
+}
+
+static unsigned
+tex_levels(const struct mygpu_sampler_view *view, const struct mygpu_texture_key *key)
+{
+   return view->tex.levels[key->tex_wraps >> 1];
+}
+
+static void
+give_tex_stage(const struct mygpu_sampler_view *view, unsigned stage, struct mygpu_texture_key *key)
+{
+   key->on_tex = true;
+   key->tex_stage = stage;
+
+   for (unsigned axis = 0; axis < 2; axis++) {
+      enum pipe_tex_wrap wrap = mygpu_texture_key_wrap(key, axis);
+
+      if (view->tex.can_wrap[axis] &&
+          (wrap == PIPE_TEX_WRAP_REPEAT || wrap == PIPE_TEX_WRAP_MIRROR_REPEAT))
+         key->tex_wraps |= BITFIELD_BIT(axis);
+   }
+
+   key->tex_misses_levels = key->mipmapped && tex_levels(view, key) < view->levels;
+}
+
+/* The chosen units take the stages in their own order, so that a change of rank costs no compile.
+ */
+static void
+assign_tex_stages(const struct mygpu_texture_bindings *bindings, uint32_t candidates,
+                  const unsigned *gain, struct mygpu_texture_key *keys)
+{
+   while (util_bitcount(candidates) > MYGPU_TEX_STAGES) {
+      unsigned least = ffs(candidates) - 1;
+
+      u_foreach_bit(unit, candidates) {
+         if (gain[unit] <= gain[least])
+            least = unit;
+      }
+      candidates &= ~BITFIELD_BIT(least);
+   }
+
+   unsigned stage = 0;
+   u_foreach_bit(unit, candidates)
+      give_tex_stage(mygpu_sampler_view(bindings->views[unit]), stage++, &keys[unit]);
+}
+
+void
+mygpu_texture_keys(const struct mygpu_texture_bindings *bindings,
+                   const struct mygpu_texture_usage *usage, bool use_tex,
+                   struct mygpu_texture_key *keys)
+{
+   unsigned gain[MYGPU_MAX_TEXTURES];
+   uint32_t candidates = 0;
+
+   memset(keys, 0, usage->count * sizeof(*keys));
+
+   u_foreach_bit(unit, usage->used) {
+      const struct mygpu_sampler_view *view = mygpu_sampler_view(bindings->views[unit]);
+
+      if (!view || view->key.format == PIPE_FORMAT_NONE || !suits_usage(&view->base, usage, unit))
+         continue;
+
+      keys[unit] = view->key;
+      if (!(usage->sampled & BITFIELD_BIT(unit)))
+         continue;
+
+      mygpu_sampler_key(bound_sampler(bindings, unit), view, usage->gathered & BITFIELD_BIT(unit),
+                        &keys[unit]);
+      gain[unit] = tex_gain(view, &keys[unit], usage->tex_candidates[unit]);
+      if (gain[unit])
+         candidates |= BITFIELD_BIT(unit);
+   }
+
+   if (use_tex)
+      assign_tex_stages(bindings, candidates, gain, keys);
+}
+
+static enum mygpu_tex_wrap
+tex_wrap(const struct mygpu_texture_key *key, unsigned axis)
+{
+   if (!(key->tex_wraps & BITFIELD_BIT(axis)))
+      return MYGPU_TEX_WRAP_CLAMP;
+
+   return mygpu_texture_key_wrap(key, axis) == PIPE_TEX_WRAP_REPEAT ? MYGPU_TEX_WRAP_REPEAT
+                                                                    : MYGPU_TEX_WRAP_MIRROR;
+}
+
+static uint32_t
+per_axis(uint32_t u, uint32_t v)
+{
+   return MYGPU_PUT(u, MYGPU_TEX_AXIS_U) | MYGPU_PUT(v, MYGPU_TEX_AXIS_V);
+}
+
+static void
+write_tex_registers(struct mygpu_queue *queue, const struct mygpu_sampler_view *view,
+                    const struct mygpu_texture_key *key)
+{
+   const struct mygpu_tex_view *tex = &view->tex;
+   unsigned stage = key->tex_stage;
+   unsigned height_log2 = key->tex_wraps >> 1 ? tex->size_log2[1] : MYGPU_TEX_MAX_SIZE_LOG2;
+   bool linear = key->min_linear || key->mag_linear;
+
+   mygpu_queue_write_tex(queue, stage, MYGPU_DCR_TEX_ADDRESS,
+                         tex->address >> MYGPU_TEX_ADDRESS_SHIFT);
+   mygpu_queue_write_tex(queue, stage, MYGPU_DCR_TEX_SIZE_LOG2,
+                         per_axis(tex->size_log2[0], height_log2));
+   mygpu_queue_write_tex(queue, stage, MYGPU_DCR_TEX_FORMAT, tex->format);
+   mygpu_queue_write_tex(queue, stage, MYGPU_DCR_TEX_FILTER,
+                         linear ? MYGPU_TEX_FILTER_BILINEAR : MYGPU_TEX_FILTER_POINT);
+   mygpu_queue_write_tex(queue, stage, MYGPU_DCR_TEX_WRAP,
+                         per_axis(tex_wrap(key, 0), tex_wrap(key, 1)));
+
+   unsigned levels = key->mipmapped ? tex_levels(view, key) : 1;
+   for (unsigned l = 0; l < levels; l++)
+      mygpu_queue_write_tex(queue, stage, MYGPU_DCR_TEX_LEVEL_OFFSET + l, tex->level_offset[l]);
+}
+
+void
+mygpu_emit_textures(struct mygpu_queue *queue, const struct mygpu_texture_bindings *bindings,
+                    const struct mygpu_texture_usage *usage, const struct mygpu_texture_key *keys,
+                    void *args)
+{
+   u_foreach_bit(unit, usage->used) {
+      const struct mygpu_texture_key *key = &keys[unit];
+      if (key->format == PIPE_FORMAT_NONE)
+         continue;
+
+      const struct mygpu_sampler_view *view = mygpu_sampler_view(bindings->views[unit]);
+      struct mygpu_resource *texture = mygpu_resource(view->base.texture);
+      struct mygpu_resource *descriptors = mygpu_resource(view->descriptor_buffer);
+      struct mygpu_texture_args *out = (struct mygpu_texture_args *)args + unit;
+
+      mygpu_resource_read(queue, texture, view->texels);
+      mygpu_resource_read(queue, descriptors, view->descriptor);
+      out->descriptor = descriptors->memory.bo.address + view->descriptor.start;
+
+      if (usage->sampled & BITFIELD_BIT(unit))
+         mygpu_sampler_args(bound_sampler(bindings, unit), view, key, out);
+
+      if (key->on_tex) {
+         out->tex_levels = tex_levels(view, key);
+         write_tex_registers(queue, view, key);
+         if (texture->rendered)
+            mygpu_queue_tex_barrier(queue);
+      }
+   }
+}

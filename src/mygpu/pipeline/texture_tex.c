@@ -1,0 +1,303 @@
+/* SPDX-License-Identifier: MIT */
+
+/*
+ * Filtering with the texture unit.
+ *
+ * TEX wraps an axis itself only if the image fills it. Any other axis is wrapped here and clamped
+ * to the centres of the outermost texels, which also keeps clear of erratum T1, of padding and of
+ * the next layer. That is exact wherever the wrap mode repeats the edge texel. Where it does not,
+ * and at levels that TEX cannot reach, the lanes concerned branch to loads.
+ */
+
+#include "mygpu/compiler/mygpu_compiler.h"
+
+#include "texture_private.h"
+
+#define WEIGHT_ONE (1 << MYGPU_TEX_WEIGHT_BITS)
+
+/* The levels to read. Both are NULL without mipmaps; the weight is NULL without a second level. */
+struct levels {
+   nir_def *first;
+   nir_def *second_weight;
+};
+
+static bool
+tex_wraps(const struct texture_op *op, unsigned axis)
+{
+   return op->key->tex_wraps & BITFIELD_BIT(axis);
+}
+
+bool
+mygpu_texture_can_use_tex(const struct texture_op *op)
+{
+   if (!op->key->on_tex || (op->axes == 1 && tex_wraps(op, 1)))
+      return false;
+
+   /* An offset is in texels, so it would move each level differently. */
+   if (op->offset[0] && op->key->mipmapped)
+      return false;
+
+   /* Rectangles are never asked to repeat, and their coordinates are not scaled for it. */
+   for (unsigned axis = 0; axis < 2 && texture_is_rect(op); axis++) {
+      enum pipe_tex_wrap wrap = mygpu_texture_key_wrap(op->key, axis);
+
+      if (wrap == PIPE_TEX_WRAP_REPEAT || wrap == PIPE_TEX_WRAP_MIRROR_REPEAT)
+         return false;
+   }
+   return true;
+}
+
+/* Offsets the coordinate, and wraps it into the image unless TEX will. */
+static nir_def *
+wrap_coord(const struct texture_op *op, unsigned axis)
+{
+   nir_builder *b = op->b;
+   nir_def *coord = op->coord[axis];
+
+   if (op->offset[axis] && texture_is_rect(op))
+      coord = nir_fadd(b, coord, op->offset[axis]);
+   else if (op->offset[axis])
+      coord =
+         nir_ffma(b, op->offset[axis], texture_level_field(op, NULL, inverse_size[axis]), coord);
+
+   if (tex_wraps(op, axis))
+      return coord;
+
+   switch (mygpu_texture_key_wrap(op->key, axis)) {
+   case PIPE_TEX_WRAP_REPEAT:
+      return nir_ffract(b, coord);
+   case PIPE_TEX_WRAP_MIRROR_REPEAT: {
+      nir_def *even = nir_ffloor(b, nir_ffma_imm12(b, coord, 0.5, 0.5));
+      return nir_fabs(b, nir_ffma_imm1(b, even, -2, coord));
+   }
+   case PIPE_TEX_WRAP_MIRROR_CLAMP:
+   case PIPE_TEX_WRAP_MIRROR_CLAMP_TO_EDGE:
+   case PIPE_TEX_WRAP_MIRROR_CLAMP_TO_BORDER:
+      return nir_fabs(b, coord);
+   default:
+      return coord;
+   }
+}
+
+static nir_def *
+scale_coord(const struct texture_op *op, nir_def *level, unsigned axis, nir_def *coord)
+{
+   nir_def *scale = texture_is_rect(op)
+                       ? nir_fmul_imm(op->b, texture_level_field(op, level, tex_min[axis]), 2)
+                       : texture_level_field(op, level, tex_extent[axis]);
+
+   return nir_fmul(op->b, coord, scale);
+}
+
+static nir_def *
+clamp_coord(const struct texture_op *op, nir_def *level, unsigned axis, nir_def *scaled)
+{
+   return mygpu_texture_clamp(op->b, scaled, texture_level_field(op, level, tex_min[axis]),
+                              texture_level_field(op, level, tex_max[axis]));
+}
+
+/* TEX has one filter for all lanes. At a texel's centre, bilinear gives the nearest texel. */
+static nir_def *
+snap_unless_linear(const struct texture_op *op, nir_def *fixed, nir_def *half_texel)
+{
+   nir_builder *b = op->b;
+   nir_def *corner = nir_iand(b, fixed, nir_ineg(b, nir_ishl_imm(b, half_texel, 1)));
+
+   return nir_bcsel(b, op->is_linear, fixed, nir_ior(b, corner, half_texel));
+}
+
+static nir_def *
+fixed_coord(const struct texture_op *op, nir_def *level, unsigned axis, nir_def *coord)
+{
+   nir_builder *b = op->b;
+   nir_def *fixed, *half_texel;
+
+   if (tex_wraps(op, axis)) {
+      nir_def *shift = texture_field(op, tex_wrap_shift[axis]);
+
+      fixed = nir_f2i32(b, nir_fmul(b, coord, texture_field(op, tex_wrap_scale[axis])));
+      fixed = nir_ishl(b, fixed, shift);
+      half_texel = nir_ishl(b, nir_imm_int(b, WEIGHT_ONE / 2), shift);
+      if (level)
+         half_texel = nir_ishl(b, half_texel, level);
+   } else {
+      half_texel = nir_f2i32(b, texture_level_field(op, level, tex_min[axis]));
+      if (!coord)
+         return half_texel;
+      fixed = nir_f2i32(b, clamp_coord(op, level, axis, scale_coord(op, level, axis, coord)));
+   }
+
+   return op->is_linear ? snap_unless_linear(op, fixed, half_texel) : fixed;
+}
+
+/*
+ * Erratum T2 gives other lanes the texel of lane 0 though their levels differ, but only if lane 0
+ * takes part. So the lanes that disagree with it go separately.
+ */
+static nir_def *
+emit_tex(const struct texture_op *op, nir_def *level, nir_def *u, nir_def *v)
+{
+   nir_builder *b = op->b;
+   unsigned stage = op->key->tex_stage;
+
+   if (!level)
+      return mygpu_nir_tex(b, stage, u, v, nir_imm_int(b, 0));
+
+   nir_def *level_of_lane_0 = nir_shuffle(b, level, nir_imm_int(b, 0));
+
+   nir_push_if(b, nir_ieq(b, level, level_of_lane_0));
+   nir_def *with_lane_0 = mygpu_nir_tex(b, stage, u, v, level_of_lane_0);
+   nir_push_else(b, NULL);
+   nir_def *without = mygpu_nir_tex(b, stage, u, v, level);
+   nir_pop_if(b, NULL);
+
+   return nir_if_phi(b, with_lane_0, without);
+}
+
+/* Blends the four bytes of two words, two at a time. The weight is out of WEIGHT_ONE. */
+static nir_def *
+blend_words(nir_builder *b, nir_def *low, nir_def *high, nir_def *weight)
+{
+   nir_def *low_weight = nir_isub_imm(b, WEIGHT_ONE, weight);
+   nir_def *pairs[2];
+
+   for (unsigned i = 0; i < 2; i++) {
+      nir_def *from = nir_iand_imm(b, nir_ushr_imm(b, low, 8 * i), 0x00ff00ff);
+      nir_def *to = nir_iand_imm(b, nir_ushr_imm(b, high, 8 * i), 0x00ff00ff);
+      nir_def *sum = nir_imad(b, from, low_weight, nir_imul(b, to, weight));
+
+      pairs[i] = nir_iand_imm(b, nir_iadd_imm(b, sum, 0x00800080), 0xff00ff00);
+   }
+   return nir_ior(b, nir_ushr_imm(b, pairs[0], 8), pairs[1]);
+}
+
+static nir_def *
+to_weight(nir_builder *b, nir_def *fraction)
+{
+   return nir_f2i32(b, nir_ffma_imm12(b, fraction, WEIGHT_ONE, 0.5));
+}
+
+static nir_def *
+read_layer(const struct texture_op *op, nir_def *level, nir_def *u, nir_def *v, nir_def *layer)
+{
+   if (layer)
+      v = nir_imad(op->b, layer, texture_level_field(op, level, tex_layer_step), v);
+   return emit_tex(op, level, u, v);
+}
+
+static nir_def *
+read_level(const struct texture_op *op, nir_def *level, nir_def *coord[2])
+{
+   nir_def *u = fixed_coord(op, level, 0, coord[0]);
+   nir_def *v = fixed_coord(op, level, 1, coord[1]);
+
+   if (op->axes < 3)
+      return read_layer(op, level, u, v, op->layer);
+
+   struct texture_taps slices = mygpu_texture_taps(op, level, 2);
+   nir_def *front = read_layer(op, level, u, v, slices.index[0]);
+   if (!op->may_be_linear)
+      return front;
+
+   nir_def *back = read_layer(op, level, u, v, slices.index[1]);
+   return blend_words(op->b, front, back, to_weight(op->b, slices.weight));
+}
+
+static nir_def *
+unpack_word(const struct texture_op *op, nir_def *word)
+{
+   const struct util_format_description *desc = util_format_description(op->key->format);
+   nir_def *channels = nir_unpack_unorm_4x8(op->b, word);
+
+   /* TEX widens channel n to byte n, but takes the second of two for alpha. */
+   if (desc->nr_channels == 2)
+      channels = nir_channels(op->b, channels, BITFIELD_BIT(0) | BITFIELD_BIT(3));
+
+   return mygpu_swizzle_texel(op->b, channels, desc->swizzle, false);
+}
+
+static nir_def *
+read_levels(const struct texture_op *op, struct levels levels, nir_def *coord[2])
+{
+   nir_builder *b = op->b;
+   nir_def *word = read_level(op, levels.first, coord);
+
+   if (levels.second_weight) {
+      nir_push_if(b, nir_ine_imm(b, levels.second_weight, 0));
+      nir_def *second = read_level(op, nir_iadd_imm(b, levels.first, 1), coord);
+      nir_def *blended = blend_words(b, word, second, levels.second_weight);
+      nir_pop_if(b, NULL);
+      word = nir_if_phi(b, blended, word);
+   }
+   return unpack_word(op, word);
+}
+
+static struct levels
+choose_levels(const struct texture_op *op, nir_def *lod)
+{
+   nir_builder *b = op->b;
+
+   if (!lod)
+      return (struct levels){NULL};
+   if (!op->key->mip_linear)
+      return (struct levels){mygpu_texture_nearest_level(b, lod)};
+
+   nir_def *fixed = to_weight(b, lod);
+   return (struct levels){nir_ushr_imm(b, fixed, MYGPU_TEX_WEIGHT_BITS),
+                          nir_iand_imm(b, fixed, WEIGHT_ONE - 1)};
+}
+
+static bool
+edge_needs_loads(const struct texture_op *op, unsigned axis)
+{
+   enum pipe_tex_wrap wrap = mygpu_texture_key_wrap(op->key, axis);
+
+   return mygpu_wrap_has_border(wrap) ||
+          (wrap == PIPE_TEX_WRAP_REPEAT && op->may_be_linear && !tex_wraps(op, axis));
+}
+
+/* Whether TEX gives the lane the right answer; NULL if it always does. */
+static nir_def *
+within_reach(const struct texture_op *op, struct levels levels, nir_def *coord[2])
+{
+   nir_builder *b = op->b;
+   nir_def *reached = NULL;
+
+   /* The smaller level has the wider texels, so it meets an edge first. */
+   nir_def *level = levels.first;
+   if (levels.second_weight)
+      level = nir_iadd(b, level, nir_b2i32(b, nir_ine_imm(b, levels.second_weight, 0)));
+
+   if (level && op->key->tex_misses_levels)
+      reached = nir_ult(b, level, texture_arg(op, tex_levels));
+
+   for (unsigned axis = 0; axis < MIN2(op->axes, 2); axis++) {
+      if (!edge_needs_loads(op, axis))
+         continue;
+
+      nir_def *scaled = scale_coord(op, level, axis, coord[axis]);
+      nir_def *inside = nir_feq(b, clamp_coord(op, level, axis, scaled), scaled);
+      reached = reached ? nir_iand(b, reached, inside) : inside;
+   }
+   return reached;
+}
+
+nir_def *
+mygpu_texture_filter_with_tex(const struct texture_op *op, nir_def *lod)
+{
+   nir_builder *b = op->b;
+   nir_def *coord[2] = {wrap_coord(op, 0), op->axes > 1 ? wrap_coord(op, 1) : NULL};
+   struct levels levels = choose_levels(op, lod);
+   nir_def *reached = within_reach(op, levels, coord);
+
+   if (!reached)
+      return read_levels(op, levels, coord);
+
+   nir_push_if(b, reached);
+   nir_def *from_tex = read_levels(op, levels, coord);
+   nir_push_else(b, NULL);
+   nir_def *from_loads = mygpu_texture_filter_with_loads(op, lod);
+   nir_pop_if(b, NULL);
+
+   return nir_if_phi(b, from_tex, from_loads);
+}
