@@ -2,3 +2,4 @@
 # One directory for each area under test.
 
 subdir('gl')
+subdir('drm')

@@ -18,3 +18,7 @@ endif
 subdir('hw')
 subdir('layout')
 subdir('pipeline')
+subdir('job')
+if with_tools.contains('drm-shim')
+  subdir('drm-shim')
+endif

@@ -1,0 +1,196 @@
+/* SPDX-License-Identifier: MIT */
+
+/* Buffers, jobs and fences, as ioctls. */
+
+#include "mygpu_winsys.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
+#include <xf86drm.h>
+
+#include "util/os_file.h"
+#include "util/os_time.h"
+#include "util/u_call_once.h"
+
+bool
+mygpu_winsys_get_param(struct mygpu_winsys *ws, uint32_t param, uint64_t *value)
+{
+   struct drm_mygpu_get_param args = {.param = param};
+
+   if (drmIoctl(ws->fd, DRM_IOCTL_MYGPU_GET_PARAM, &args))
+      return false;
+   *value = args.value;
+   return true;
+}
+
+/* A loader override can hand us any device, whose ioctls would mean something else. */
+static bool
+is_our_device(int fd)
+{
+   drmVersionPtr version = drmGetVersion(fd);
+   bool ours = version && !strcmp(version->name, "mygpu") && version->version_major == 1;
+
+   drmFreeVersion(version);
+   return ours;
+}
+
+static bool
+read_info(struct mygpu_winsys *ws)
+{
+   uint64_t lanes, warps, cores, flags, memory_size, lost;
+
+   if (!mygpu_winsys_get_param(ws, MYGPU_PARAM_LANES, &lanes) ||
+       !mygpu_winsys_get_param(ws, MYGPU_PARAM_WARPS, &warps) ||
+       !mygpu_winsys_get_param(ws, MYGPU_PARAM_CORES, &cores) ||
+       !mygpu_winsys_get_param(ws, MYGPU_PARAM_FLAGS, &flags) ||
+       !mygpu_winsys_get_param(ws, MYGPU_PARAM_MEMORY_SIZE, &memory_size) ||
+       !mygpu_winsys_get_param(ws, MYGPU_PARAM_LOST, &lost)) {
+      /* With ENODEV, the shim or the kernel's log has said why. */
+      if (errno != ENODEV)
+         fprintf(stderr, "mygpu: cannot query the device: %s\n", strerror(errno));
+      return false;
+   }
+
+   if (lost) {
+      fprintf(stderr, "mygpu: the device was lost in an earlier job; reset it\n");
+      return false;
+   }
+
+   ws->info = (struct mygpu_device_info){
+      .lanes = lanes,
+      .warps = warps,
+      .cores = cores,
+      .has_tex = flags & MYGPU_DEVICE_TEX,
+      .is_null = flags & MYGPU_DEVICE_NULL,
+      .memory_size = memory_size,
+   };
+   return true;
+}
+
+static void
+say_no_tex(void)
+{
+   fprintf(stderr, "mygpu: this Vortex has no texture unit, or one of a later revision; "
+                   "sampling with loads\n");
+}
+
+struct mygpu_winsys *
+mygpu_winsys_create(int fd)
+{
+   if (!is_our_device(fd))
+      return NULL;
+
+   struct mygpu_winsys *ws = calloc(1, sizeof(*ws));
+   if (!ws)
+      return NULL;
+
+   ws->fd = os_dupfd_cloexec(fd);
+   if (!read_info(ws)) {
+      mygpu_winsys_destroy(ws);
+      return NULL;
+   }
+
+   static util_once_flag said = UTIL_ONCE_FLAG_INIT;
+   if (!ws->info.has_tex)
+      util_call_once(&said, say_no_tex);
+   return ws;
+}
+
+void
+mygpu_winsys_destroy(struct mygpu_winsys *ws)
+{
+   if (ws->fd >= 0)
+      close(ws->fd);
+   free(ws);
+}
+
+static bool
+map_bo(struct mygpu_winsys *ws, struct mygpu_bo *bo)
+{
+   struct drm_mygpu_bo_mmap_offset args = {.handle = bo->handle};
+   if (drmIoctl(ws->fd, DRM_IOCTL_MYGPU_BO_MMAP_OFFSET, &args))
+      return false;
+
+   void *map = mmap(NULL, bo->size, PROT_READ | PROT_WRITE, MAP_SHARED, ws->fd, (off_t)args.offset);
+   if (map == MAP_FAILED)
+      return false;
+   bo->map = map;
+   return true;
+}
+
+bool
+mygpu_bo_create(struct mygpu_winsys *ws, uint64_t size, uint32_t flags, struct mygpu_bo *bo)
+{
+   struct drm_mygpu_bo_create args = {.size = MAX2(size, 1), .flags = flags};
+
+   *bo = (struct mygpu_bo){0};
+   if (drmIoctl(ws->fd, DRM_IOCTL_MYGPU_BO_CREATE, &args))
+      return false;
+
+   *bo = (struct mygpu_bo){.handle = args.handle, .size = args.size, .address = args.address};
+   if ((flags & MYGPU_BO_HOST) && !map_bo(ws, bo)) {
+      mygpu_bo_destroy(ws, bo);
+      return false;
+   }
+   return true;
+}
+
+void
+mygpu_bo_destroy(struct mygpu_winsys *ws, struct mygpu_bo *bo)
+{
+   if (bo->map)
+      munmap(bo->map, bo->size);
+   if (bo->handle)
+      drmCloseBufferHandle(ws->fd, bo->handle);
+   *bo = (struct mygpu_bo){0};
+}
+
+uint32_t
+mygpu_winsys_submit(struct mygpu_winsys *ws, const struct drm_mygpu_cmd *cmds, unsigned cmd_count,
+                    const uint32_t *handles, unsigned handle_count)
+{
+   struct drm_mygpu_submit args = {
+      .cmds = (uintptr_t)cmds,
+      .cmd_count = cmd_count,
+      .bo_handles = (uintptr_t)handles,
+      .bo_count = handle_count,
+   };
+
+   if (drmSyncobjCreate(ws->fd, 0, &args.out_sync))
+      return 0;
+
+   if (drmIoctl(ws->fd, DRM_IOCTL_MYGPU_SUBMIT, &args)) {
+      /* A lost device has been reported already. */
+      if (errno != EIO && errno != ENODEV)
+         fprintf(stderr, "mygpu: a job was refused: %s\n", strerror(errno));
+      mygpu_winsys_destroy_fence(ws, args.out_sync);
+      return 0;
+   }
+   return args.out_sync;
+}
+
+enum mygpu_wait_result
+mygpu_winsys_wait(struct mygpu_winsys *ws, uint32_t fence, uint64_t timeout_ns)
+{
+   struct drm_mygpu_wait args = {.sync = fence};
+
+   /* A deadline too far away to count comes back negative. */
+   if (timeout_ns) {
+      int64_t deadline = os_time_get_absolute_timeout(timeout_ns);
+      args.deadline_ns = deadline < 0 ? INT64_MAX : deadline;
+   }
+
+   if (!drmIoctl(ws->fd, DRM_IOCTL_MYGPU_WAIT, &args))
+      return MYGPU_WAIT_DONE;
+   return errno == ETIME ? MYGPU_WAIT_TIMEOUT : MYGPU_WAIT_LOST;
+}
+
+void
+mygpu_winsys_destroy_fence(struct mygpu_winsys *ws, uint32_t fence)
+{
+   drmSyncobjDestroy(ws->fd, fence);
+}

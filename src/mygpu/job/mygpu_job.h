@@ -1,0 +1,75 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+
+/* Checks a job from user space and turns it into ring commands. For both the module and the shim.
+ */
+
+#ifndef MYGPU_JOB_H
+#define MYGPU_JOB_H
+
+#include "drm-uapi/mygpu_drm.h"
+
+#include "mygpu_ring.h"
+
+/* A piece of a host copy that is contiguous on the bus. All three are multiples of a line. */
+struct mygpu_span {
+   uint64_t bus_address;
+   uint32_t offset;
+   uint32_t size;
+};
+
+struct mygpu_job_bo {
+   /* MYGPU_BO_* */
+   uint32_t flags;
+   uint32_t size;
+   uint32_t address;
+   /* In order, covering the host copy without gaps. */
+   uint32_t span_count;
+   const struct mygpu_span *spans;
+};
+
+struct mygpu_job_desc {
+   const struct drm_mygpu_cmd *cmds;
+   const struct mygpu_job_bo **bos;
+   uint32_t cmd_count;
+   uint32_t bo_count;
+};
+
+/* Each returns what is wrong, or NULL. */
+const char *mygpu_check_bo_create(const struct drm_mygpu_bo_create *args);
+const char *mygpu_check_submit(const struct drm_mygpu_submit *args);
+const char *mygpu_check_job(const struct mygpu_job_desc *job, const struct mygpu_shape *shape,
+                            uint32_t *bad_cmd);
+
+/* Answers the parameters that the shape decides. */
+bool mygpu_shape_get_param(const struct mygpu_shape *shape, uint32_t param, uint64_t *value);
+
+/* An open file's view of the texture unit. It starts zeroed. */
+struct mygpu_file_state {
+   uint32_t stage;
+   uint32_t written[MYGPU_TEX_STAGES];
+   uint32_t value[MYGPU_TEX_STAGES][MYGPU_DCR_TEX_BANK_SIZE];
+   bool has_run;
+};
+
+#define MYGPU_LAUNCH_DCRS (MYGPU_DCR_CLUSTER_SIZE_Z - MYGPU_DCR_START_PC + 1)
+
+/* A device, with what its registers hold. It starts zeroed. */
+struct mygpu_encoder {
+   struct mygpu_ring ring;
+   struct mygpu_shape shape;
+
+   /* Only ever compared: the file may have been closed. */
+   const struct mygpu_file_state *last_file;
+   uint32_t launch_dcrs[MYGPU_LAUNCH_DCRS];
+   bool has_launched;
+};
+
+/* Runs a job that mygpu_check_job has accepted, to its end. Returns false if the device is lost. */
+bool mygpu_run_job(struct mygpu_encoder *encoder, struct mygpu_file_state *file,
+                   const struct mygpu_job_desc *job);
+
+/* A row of one-warp blocks. */
+void mygpu_encode_launch(struct mygpu_encoder *encoder, uint32_t code, uint32_t args,
+                         uint32_t blocks);
+
+#endif

@@ -1,0 +1,20 @@
+# SPDX-License-Identifier: MIT
+# Tests of the DRM interface. They run here on the shim, and from tests/kernel on the module.
+
+idep_drm_client = declare_dependency(
+  link_with : static_library(
+    'drm_client',
+    'client.c',
+    c_args : mygpu_c_args,
+    include_directories : inc_mygpu,
+    dependencies : mesa.get_variable('idep_mygpu_hw'),
+  ),
+  compile_args : mygpu_c_args,
+  include_directories : [inc_mygpu, include_directories('.')],
+  dependencies : [mesa.get_variable('idep_mygpu_hw'), dep_thread],
+)
+
+foreach name, settings : {'ioctls' : [], 'jobs' : [], 'hang' : ['MYGPU_TIMEOUT=1']}
+  program = executable(name, name + '.c', dependencies : idep_drm_client)
+  test('drm ' + name, env, args : [settings, mygpu_run, program], kwargs : gl_test)
+endforeach
