@@ -16,6 +16,7 @@ endif
 # Each directory may use those above it.
 
 subdir('hw')
+subdir('compiler')
 subdir('layout')
 subdir('pipeline')
 subdir('job')

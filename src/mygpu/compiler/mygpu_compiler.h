@@ -18,7 +18,11 @@
  *   mygpu_nir_tex()
  *
  * 8-bit and 16-bit values only pass between a load or store and a conversion. Loads with
- * ACCESS_CAN_SPECULATE, and loads of arguments at constant offsets, may be hoisted out of ifs.
+ * ACCESS_CAN_SPECULATE, and loads of arguments, may be hoisted out of ifs.
+ *
+ * An indirect load_push_constant is kept within its range, unless that is 0 or ~0. A shuffle or
+ * derivative that reads an inactive lane reads its own instead, so read_invocation, whose result
+ * must be uniform, has to name an active lane.
  */
 
 #pragma once
@@ -34,6 +38,8 @@ struct mygpu_compile_options {
    unsigned max_registers;
    bool print_nir;
    bool print_asm;
+   /* Check the program after each pass, as builds with assertions always do. */
+   bool validate;
 };
 
 struct mygpu_kernel_info {
@@ -57,7 +63,8 @@ struct mygpu_binary {
 
 extern const nir_shader_compiler_options mygpu_nir_options;
 
-/* Scalarizes and simplifies a shader of any stage, leaving intrinsics that it does not know alone. */
+/* Scalarizes and simplifies a shader of any stage, leaving intrinsics that it does not know alone.
+ */
 void mygpu_optimize_nir(nir_shader *nir);
 
 /* Changes the kernel. Says why and returns false if it cannot be compiled. */
@@ -66,3 +73,21 @@ bool mygpu_compile(nir_shader *kernel, const struct mygpu_compile_options *optio
 
 /* The hardware's tex instruction. The stage is 0 or 1. The caller works round its errata. */
 nir_def *mygpu_nir_tex(nir_builder *b, unsigned stage, nir_def *u, nir_def *v, nir_def *level);
+
+/* An if whose then side seldom runs: nothing is hoisted out of it, and spills go there first. */
+static inline nir_if *
+mygpu_nir_push_rare_if(nir_builder *b, nir_def *condition)
+{
+   nir_if *nif = nir_push_if(b, condition);
+   nif->control = nir_selection_control_dont_flatten;
+   return nif;
+}
+
+/* An if whose then side nearly always runs. */
+static inline nir_if *
+mygpu_nir_push_likely_if(nir_builder *b, nir_def *condition)
+{
+   nir_if *nif = nir_push_if(b, condition);
+   nif->control = nir_selection_control_divergent_always_taken;
+   return nif;
+}

@@ -1,0 +1,249 @@
+/* SPDX-License-Identifier: MIT */
+
+/* The order of NIR's own passes. */
+
+#include "mygpu_nir.h"
+
+const nir_shader_compiler_options mygpu_nir_options = {
+   /* Instruction selection fuses multiplies and adds, since it knows which are loop invariant. */
+   .fuse_ffma32 = false,
+   .lower_flrp16 = true,
+   .lower_flrp32 = true,
+   .lower_flrp64 = true,
+   .lower_fmod = true,
+   .lower_fdph = true,
+   .lower_fsign = true,
+   .lower_fisnormal = true,
+   .lower_fquantize2f16 = true,
+   .lower_ldexp = true,
+   .lower_scmp = true,
+   .lower_vector_cmp = true,
+   .lower_isign = true,
+   .lower_bitfield_extract = true,
+   .lower_bitfield_insert = true,
+   .lower_bitfield_reverse = true,
+   .lower_bit_count = true,
+   .lower_uadd_carry = true,
+   .lower_usub_borrow = true,
+   .lower_hadd = true,
+   .lower_uadd_sat = true,
+   .lower_usub_sat = true,
+   .lower_iadd_sat = true,
+   .lower_mul_32x16 = true,
+   .lower_mul_2x32_64 = true,
+   .lower_insert_byte = true,
+   .lower_insert_word = true,
+   .lower_pack_half_2x16 = true,
+   .lower_pack_unorm_2x16 = true,
+   .lower_pack_snorm_2x16 = true,
+   .lower_pack_unorm_4x8 = true,
+   .lower_pack_snorm_4x8 = true,
+   .lower_pack_32_2x16 = true,
+   .lower_pack_32_2x16_split = true,
+   .lower_unpack_half_2x16 = true,
+   .lower_unpack_unorm_2x16 = true,
+   .lower_unpack_snorm_2x16 = true,
+   .lower_unpack_unorm_4x8 = true,
+   .lower_unpack_snorm_4x8 = true,
+   .lower_unpack_32_2x16_split = true,
+   .lower_to_scalar = true,
+   .has_isub = true,
+   .has_ddx_intrinsics = true,
+   .scalarize_ddx = true,
+   .max_unroll_iterations = 16,
+};
+
+nir_def *
+mygpu_nir_tex(nir_builder *b, unsigned stage, nir_def *u, nir_def *v, nir_def *level)
+{
+   assert(stage < 2);
+   return nir_load_global_constant_bounded(b, 1, 32, u, v, level, .align_mul = 2,
+                                           .align_offset = stage);
+}
+
+static bool
+has_loops(nir_shader *nir)
+{
+   nir_foreach_function_impl(impl, nir) {
+      nir_foreach_block(block, impl) {
+         if (block->cf_node.parent->type == nir_cf_node_loop)
+            return true;
+      }
+   }
+   return false;
+}
+
+static bool
+has_local_variables(nir_shader *nir)
+{
+   nir_foreach_function_impl(impl, nir) {
+      if (!exec_list_is_empty(&impl->locals))
+         return true;
+   }
+   return false;
+}
+
+static bool
+scalarize(nir_shader *nir)
+{
+   bool progress = false;
+
+   if (has_local_variables(nir)) {
+      NIR_PASS(progress, nir, nir_lower_vars_to_ssa);
+      NIR_PASS(_, nir, nir_remove_dead_variables, nir_var_function_temp, NULL);
+   }
+   NIR_PASS(progress, nir, nir_lower_alu_to_scalar, NULL, NULL);
+   NIR_PASS(progress, nir, nir_lower_phis_to_scalar, true);
+   return progress;
+}
+
+static void
+clean_up(nir_shader *nir)
+{
+   NIR_PASS(_, nir, nir_copy_prop);
+   NIR_PASS(_, nir, nir_opt_dce);
+   NIR_PASS(_, nir, nir_opt_cse);
+}
+
+static bool
+simplify_arithmetic(nir_shader *nir)
+{
+   bool progress = false;
+
+   NIR_PASS(progress, nir, nir_opt_constant_folding);
+   clean_up(nir);
+   NIR_PASS(progress, nir, nir_opt_algebraic);
+   return progress;
+}
+
+static bool
+simplify_control_flow(nir_shader *nir)
+{
+   bool progress = false;
+
+   NIR_PASS(progress, nir, nir_opt_dead_cf);
+   NIR_PASS(progress, nir, nir_opt_remove_phis);
+   /* A select takes three to six instructions, so only the smallest ifs gain by flattening. */
+   NIR_PASS(progress, nir, nir_opt_peephole_select, 2, false, false);
+   return progress;
+}
+
+static void
+simplify(nir_shader *nir)
+{
+   bool progress;
+
+   do {
+      progress = scalarize(nir);
+      progress |= simplify_arithmetic(nir);
+      progress |= simplify_control_flow(nir);
+   } while (progress);
+}
+
+void
+mygpu_optimize_nir(nir_shader *nir)
+{
+   bool progress = false;
+
+   NIR_PASS(_, nir, nir_lower_var_copies);
+   NIR_PASS(_, nir, nir_lower_flrp, 16 | 32 | 64, false);
+   NIR_PASS(_, nir, nir_lower_frexp);
+
+   do {
+      simplify(nir);
+
+      progress = false;
+      if (has_loops(nir))
+         NIR_PASS(progress, nir, nir_opt_loop_unroll);
+   } while (progress);
+}
+
+/* Variables that are left after optimization have an indirect index. */
+static void
+lower_arrays(nir_shader *nir)
+{
+   if (!has_local_variables(nir))
+      return;
+
+   NIR_PASS(_, nir, nir_opt_large_constants, glsl_get_natural_size_align_bytes, 0);
+   NIR_PASS(_, nir, nir_lower_vars_to_scratch, nir_var_function_temp, 0,
+            glsl_get_natural_size_align_bytes, glsl_get_natural_size_align_bytes);
+   simplify(nir);
+}
+
+/* Algebraic passes narrow arithmetic that lies between conversions. */
+static unsigned
+widen_small_alu(const nir_instr *instr, UNUSED void *data)
+{
+   if (instr->type != nir_instr_type_alu)
+      return 0;
+
+   const nir_alu_instr *alu = nir_instr_as_alu(instr);
+   if (nir_op_infos[alu->op].is_conversion || nir_op_is_vec_or_mov(alu->op) ||
+       alu->op == nir_op_bcsel)
+      return 0;
+
+   unsigned bits = alu->src[0].src.ssa->bit_size;
+   return bits == 8 || bits == 16 ? 32 : 0;
+}
+
+static void
+lower_late(nir_shader *nir)
+{
+   bool progress = false;
+
+   NIR_PASS(progress, nir, nir_opt_idiv_const, 32);
+   NIR_PASS(progress, nir, nir_lower_alu);
+   NIR_PASS(progress, nir, nir_lower_pack);
+   if (progress)
+      simplify(nir);
+
+   do {
+      progress = false;
+      NIR_PASS(progress, nir, nir_opt_algebraic_late);
+      if (progress) {
+         NIR_PASS(_, nir, nir_opt_constant_folding);
+         clean_up(nir);
+      }
+   } while (progress);
+
+   NIR_PASS(_, nir, nir_lower_bit_size, widen_small_alu, NULL);
+}
+
+/* Lowering a loop can make values diverge that did not, and with them other loops. */
+static void
+lower_loops(nir_shader *nir)
+{
+   bool progress;
+
+   do {
+      progress = false;
+      nir_divergence_analysis(nir);
+      NIR_PASS(progress, nir, mygpu_nir_lower_divergent_jumps);
+      if (progress) {
+         NIR_PASS(_, nir, nir_opt_remove_phis);
+         NIR_PASS(_, nir, nir_opt_constant_folding);
+         clean_up(nir);
+      }
+   } while (progress);
+}
+
+void
+mygpu_prepare_nir(nir_shader *nir)
+{
+   const nir_variable_mode temporaries = nir_var_function_temp | nir_var_shader_temp;
+
+   NIR_PASS(_, nir, nir_lower_continue_constructs);
+   NIR_PASS(_, nir, nir_lower_variable_initializers, temporaries);
+   NIR_PASS(_, nir, nir_lower_global_vars_to_local);
+   NIR_PASS(_, nir, nir_split_var_copies);
+   NIR_PASS(_, nir, nir_lower_array_deref_of_vec, nir_var_function_temp, NULL,
+            nir_lower_direct_array_deref_of_vec_load | nir_lower_indirect_array_deref_of_vec_load |
+               nir_lower_direct_array_deref_of_vec_store |
+               nir_lower_indirect_array_deref_of_vec_store);
+
+   mygpu_optimize_nir(nir);
+   lower_arrays(nir);
+   lower_late(nir);
+   lower_loops(nir);
+}

@@ -1,0 +1,72 @@
+/* SPDX-License-Identifier: MIT */
+
+/* Moves an instruction into the if that holds all its uses, so that it runs less often. */
+
+#include "vxir.h"
+
+/* Keeps, for each value, the nearest block that dominates its uses. */
+static void
+add_use(const struct vxir_program *program, struct vxir_block **users, vxir_value value,
+        struct vxir_block *block)
+{
+   if (!vxir_is_temporary(program, value))
+      return;
+
+   struct vxir_block *common = users[value] ? users[value] : block;
+   while (!vxir_dominates(common, block))
+      common = common->idom;
+   users[value] = common;
+}
+
+/* An empty block stays so, since code there would cost a jump. */
+static struct vxir_block *
+choose_block(struct vxir_block *home, struct vxir_block *user)
+{
+   for (struct vxir_block *block = user; block && block != home; block = block->idom) {
+      if (block->loop == home->loop && block->frequency < home->frequency &&
+          !list_is_empty(&block->instrs))
+         return block;
+   }
+   return home;
+}
+
+static void
+move_to_start(struct vxir_program *program, struct vxir_instr *instr, struct vxir_block *block)
+{
+   struct vxir_builder b = vxir_at_start(program, block);
+
+   if (list_entry(b.before, struct vxir_instr, link)->op == MYGPU_OP_JOIN)
+      b.before = b.before->next;
+   vxir_move_instr(&b, instr);
+}
+
+void
+vxir_opt_sink(struct vxir_program *program)
+{
+   struct vxir_block **users = rzalloc_array(NULL, struct vxir_block *, vxir_num_values(program));
+
+   vxir_foreach_block(program, block) {
+      vxir_foreach_phi(block, phi) {
+         for (unsigned p = 0; p < vxir_num_preds(block); p++)
+            add_use(program, users, phi->src[p], vxir_pred(block, p));
+      }
+   }
+
+   for (unsigned i = vxir_num_blocks(program); i-- > 0;) {
+      struct vxir_block *block = vxir_block_at(program, i);
+
+      vxir_foreach_instr_rev_safe(block, instr) {
+         struct vxir_block *target = block;
+
+         if (instr->mobility <= VXIR_GUARDED)
+            target = choose_block(block, users[instr->dst]);
+         if (target != block)
+            move_to_start(program, instr, target);
+
+         for (unsigned s = 0; s < VXIR_MAX_SRCS; s++)
+            add_use(program, users, instr->src[s], target);
+      }
+   }
+
+   ralloc_free(users);
+}
