@@ -3,3 +3,4 @@
 
 subdir('gl')
 subdir('drm')
+subdir('sim')

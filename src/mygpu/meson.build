@@ -16,6 +16,7 @@ endif
 # Each directory may use those above it.
 
 subdir('hw')
+subdir('sim')
 subdir('compiler')
 subdir('layout')
 subdir('pipeline')

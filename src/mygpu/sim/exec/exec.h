@@ -1,0 +1,185 @@
+/* SPDX-License-Identifier: MIT */
+
+/*
+ * What the handlers share. This directory is compiled twice, for any CPU and for AVX2. Each
+ * handler is written once and built twice more: for a full warp, and for one with idle lanes.
+ */
+
+#pragma once
+
+#include "../sim_warp.h"
+#include "exec_vector.h"
+
+/* Gives a global symbol the suffix of this build. */
+#define EXEC_SYMBOL(name) CONCAT2(name, EXEC_SUFFIX)
+
+#define GROUPS (SIM_LANES / VEC_LANES)
+
+#define foreach_group(g) _Pragma("GCC unroll 4") for (unsigned g = 0; g < GROUPS; g++)
+
+#define foreach_lane(lane, mask)             \
+   for (uint32_t lane##_left = (mask), lane; \
+        lane##_left && (lane = __builtin_ctz(lane##_left), true); lane##_left &= lane##_left - 1)
+
+#define DEFINE_HANDLER(name, is_masked, body, ...)                                    \
+   static ATTRIBUTE_NOINLINE const struct sim_insn *name(struct sim_warp *warp,       \
+                                                         const struct sim_insn *insn) \
+   {                                                                                  \
+      const bool masked = (is_masked);                                                \
+      return body(warp, insn, masked, ##__VA_ARGS__);                                 \
+   }
+
+/* Defines a pair of handlers that return body(warp, insn, masked, ...). */
+#define DEFINE_HANDLERS(name, ...)                 \
+   DEFINE_HANDLER(name##_full, false, __VA_ARGS__) \
+   DEFINE_HANDLER(name##_masked, true, __VA_ARGS__)
+
+/* An entry of an exec_table. */
+#define HANDLERS(name)              \
+   {                                \
+      {                             \
+         name##_full, name##_masked \
+      }                             \
+   }
+
+/* Each file fills its own opcodes. */
+typedef struct sim_handler_pair exec_table[MYGPU_OP_COUNT];
+extern const exec_table EXEC_SYMBOL(exec_control), EXEC_SYMBOL(exec_float),
+   EXEC_SYMBOL(exec_integer), EXEC_SYMBOL(exec_memory), EXEC_SYMBOL(exec_shuffle),
+   EXEC_SYMBOL(exec_tex);
+
+static ALWAYS_INLINE const struct sim_insn *
+run_next(struct sim_warp *warp, const struct sim_insn *insn, bool masked)
+{
+   return insn[1].handlers.run[masked](warp, insn + 1);
+}
+
+static ALWAYS_INLINE const vec *
+source(struct sim_warp *warp, const struct sim_insn *insn, unsigned index)
+{
+   return (const vec *)sim_register(warp, insn->rs[index]);
+}
+
+static ALWAYS_INLINE uint32_t
+leader_source(struct sim_warp *warp, const struct sim_insn *insn, bool masked, unsigned index)
+{
+   const uint32_t *values = sim_register(warp, insn->rs[index]);
+
+   return values[masked ? warp->leader : SIM_LANES - 1];
+}
+
+static ALWAYS_INLINE vec
+group_mask(const struct sim_warp *warp, bool masked, unsigned group)
+{
+   return masked ? ((const vec *)warp->lane_masks)[group] : vec_splat(UINT32_MAX);
+}
+
+static ALWAYS_INLINE bool
+group_is_active(const struct sim_warp *warp, bool masked, unsigned group)
+{
+   return !masked || (uint8_t)(warp->mask >> group * VEC_LANES);
+}
+
+static ALWAYS_INLINE vec
+group_lanes(unsigned group)
+{
+   return VEC_LANE_INDICES + group * VEC_LANES;
+}
+
+/* Writes the active lanes of rd. */
+static ALWAYS_INLINE void
+write_result(struct sim_warp *warp, const struct sim_insn *insn, bool masked,
+             const vec result[GROUPS])
+{
+   vec *rd = (vec *)sim_register(warp, insn->rd);
+
+   foreach_group(g)
+      rd[g] = masked ? vec_select(group_mask(warp, true, g), result[g], rd[g]) : result[g];
+}
+
+static ALWAYS_INLINE const struct sim_insn *
+finish(struct sim_warp *warp, const struct sim_insn *insn, bool masked, const vec result[GROUPS])
+{
+   write_result(warp, insn, masked, result);
+   return run_next(warp, insn, masked);
+}
+
+static ALWAYS_INLINE void
+write_uniform(struct sim_warp *warp, const struct sim_insn *insn, bool masked, uint32_t value)
+{
+   const vec x = vec_splat(value), result[GROUPS] = {x, x, x, x};
+
+   write_result(warp, insn, masked, result);
+}
+
+static ALWAYS_INLINE const struct sim_insn *
+finish_uniform(struct sim_warp *warp, const struct sim_insn *insn, bool masked, uint32_t value)
+{
+   write_uniform(warp, insn, masked, value);
+   return run_next(warp, insn, masked);
+}
+
+static ALWAYS_INLINE const struct sim_insn *
+finish_from_scratch(struct sim_warp *warp, const struct sim_insn *insn, bool masked)
+{
+   return finish(warp, insn, masked, (const vec *)warp->scratch);
+}
+
+/* Whether each active lane holds first + lane * stride. */
+static ALWAYS_INLINE bool
+is_sequence(const struct sim_warp *warp, bool masked, const vec *x, uint32_t first, uint32_t stride)
+{
+   vec differences = {0};
+
+   foreach_group(g)
+      differences |= (x[g] ^ (first + group_lanes(g) * stride)) & group_mask(warp, masked, g);
+   return vec_is_zero(differences);
+}
+
+static ALWAYS_INLINE bool
+source_is_uniform(struct sim_warp *warp, const struct sim_insn *insn, bool masked, unsigned index)
+{
+   return is_sequence(warp, masked, source(warp, insn, index),
+                      leader_source(warp, insn, masked, index), 0);
+}
+
+typedef vec binary_op(vec a, vec b);
+
+static ALWAYS_INLINE const struct sim_insn *
+run_binary(struct sim_warp *warp, const struct sim_insn *insn, bool masked, binary_op *op)
+{
+   const vec *a = source(warp, insn, 0), *b = source(warp, insn, 1);
+   vec result[GROUPS];
+
+   foreach_group(g)
+      result[g] = op(a[g], b[g]);
+   return finish(warp, insn, masked, result);
+}
+
+/* Defines op_name, and the handlers for rd = expression, where a is rs1 and b is rs2. */
+#define DEFINE_OP(name, expression)                 \
+   static ALWAYS_INLINE vec op_##name(vec a, vec b) \
+   {                                                \
+      return (vec)(expression);                     \
+   }                                                \
+   DEFINE_HANDLERS(name, run_binary, op_##name)
+
+/* The mask must not be empty. */
+static ALWAYS_INLINE void
+set_mask(struct sim_warp *warp, uint32_t mask)
+{
+   warp->mask = mask;
+   warp->leader = 31 - __builtin_clz(mask);
+   warp->masked = mask != UINT32_MAX;
+   foreach_group(g)
+      ((vec *)warp->lane_masks)[g] = (vec)((ivec)(vec_splat(mask) << (31 - group_lanes(g))) >> 31);
+}
+
+/* Strict mode's check of a group's addresses: a bit for each lane that needs a closer look. */
+static ALWAYS_INLINE uint32_t
+lanes_not_known_good(const struct sim_strict *strict, enum sim_access access, vec addresses)
+{
+   vec flags = vec_gather(strict->line_flags, addresses / MYGPU_LINE_SIZE, 1);
+
+   return vec_signs((vec)((~flags & strict->required[access]) != 0));
+}

@@ -1,0 +1,185 @@
+/* SPDX-License-Identifier: MIT */
+
+/* Floating point: the host's result where it must equal the hardware's, else sim_fpu's. */
+
+#include "exec.h"
+#include "exec_arithmetic.h"
+
+#define FLOAT_2_TO_31 0x4f000000
+
+static ALWAYS_INLINE struct estimate
+estimate_divide(vec a, vec b)
+{
+   vec quotient = (vec)((fvec)a / (fvec)b);
+
+   return (struct estimate){quotient, vec_unordered(quotient, quotient) |
+                                         (is_tiny(quotient) & is_nonzero(a))};
+}
+
+static ALWAYS_INLINE struct estimate
+estimate_square_root(vec a)
+{
+   vec root = (vec)vec_sqrt((fvec)a);
+
+   return (struct estimate){root, vec_unordered(root, root) | (is_tiny(a) & is_nonzero(a))};
+}
+
+static ALWAYS_INLINE struct estimate
+estimate_to_int(vec a, bool is_signed)
+{
+   vec large = (vec)((ivec)magnitude(a) >= FLOAT_2_TO_31);
+   vec value = (vec) __builtin_convertvector((fvec)(a & ~large), ivec);
+
+   if (!is_signed)
+      value &= (vec)((ivec)value > 0);
+   return (struct estimate){value, large};
+}
+
+static ALWAYS_INLINE struct estimate
+estimate(enum mygpu_opcode op, vec a, vec b, vec c)
+{
+   switch (op) {
+   case MYGPU_OP_FMADD:
+      return estimate_multiply_add(a, b, c);
+   case MYGPU_OP_FMSUB:
+      return estimate_multiply_add(a, b, c ^ SIM_FLOAT_SIGN);
+   case MYGPU_OP_FNMSUB:
+      return estimate_multiply_add(a ^ SIM_FLOAT_SIGN, b, c);
+   case MYGPU_OP_FNMADD:
+      return estimate_multiply_add(a ^ SIM_FLOAT_SIGN, b, c ^ SIM_FLOAT_SIGN);
+   case MYGPU_OP_FADD:
+      return estimate_add(a, b);
+   case MYGPU_OP_FSUB:
+      return estimate_add(a, (vec) - (fvec)b);
+   case MYGPU_OP_FMUL:
+      return estimate_multiply(a, b);
+   case MYGPU_OP_FDIV:
+      return estimate_divide(a, b);
+   case MYGPU_OP_FSQRT:
+      return estimate_square_root(a);
+   /* Both orders, so that -0 is less than +0. */
+   case MYGPU_OP_FMIN:
+      return (struct estimate){vec_fmin(a, b) | vec_fmin(b, a), vec_unordered(a, b)};
+   case MYGPU_OP_FMAX:
+      return (struct estimate){vec_fmax(a, b) & vec_fmax(b, a), vec_unordered(a, b)};
+   case MYGPU_OP_FCVT_W_S:
+   case MYGPU_OP_FCVT_WU_S:
+      return estimate_to_int(a, op == MYGPU_OP_FCVT_W_S);
+   case MYGPU_OP_FCVT_S_W:
+      return (struct estimate){(vec) __builtin_convertvector((ivec)a, fvec), vec_splat(0)};
+   case MYGPU_OP_FCVT_S_WU:
+      return (struct estimate){(vec) __builtin_convertvector(a, fvec), vec_splat(0)};
+   default:
+      return (struct estimate){vec_splat(0), vec_splat(UINT32_MAX)};
+   }
+}
+
+static ALWAYS_INLINE bool
+is_to_int(enum mygpu_opcode op)
+{
+   return op == MYGPU_OP_FCVT_W_S || op == MYGPU_OP_FCVT_WU_S;
+}
+
+/* Replaces some lanes of the estimate in the warp's scratch. */
+static ATTRIBUTE_NOINLINE const struct sim_insn *
+finish_exactly(struct sim_warp *warp, const struct sim_insn *insn, enum mygpu_opcode op,
+               uint32_t lanes)
+{
+   const uint32_t *a = sim_register(warp, insn->rs[0]), *b = sim_register(warp, insn->rs[1]);
+   const uint32_t *c = sim_register(warp, insn->rs[2]);
+   unsigned last = SIM_LANES;
+
+   if (warp->strict && is_to_int(op) && insn->imm != MYGPU_ISA_ROUND_TO_ZERO)
+      return sim_warp_fault(warp, insn, "fcvt is only right when it rounds to zero (erratum F1)");
+
+   /* Warp-uniform operands are common, so a lane often repeats the one before. */
+   foreach_lane(i, lanes & warp->mask) {
+      if (last < SIM_LANES && a[i] == a[last] && b[i] == b[last] && c[i] == c[last])
+         warp->scratch[i] = warp->scratch[last];
+      else
+         warp->scratch[i] = sim_fpu_evaluate(op, insn->imm, a[i], b[i], c[i]);
+      last = i;
+   }
+   return finish_from_scratch(warp, insn, warp->masked);
+}
+
+static ALWAYS_INLINE const struct sim_insn *
+run_float(struct sim_warp *warp, const struct sim_insn *insn, bool masked, enum mygpu_opcode op)
+{
+   const vec *a = source(warp, insn, 0), *b = source(warp, insn, 1), *c = source(warp, insn, 2);
+   vec result[GROUPS], doubtful[GROUPS], any = {0};
+
+   if (unlikely(insn->imm != (is_to_int(op) ? MYGPU_ISA_ROUND_TO_ZERO : 0)))
+      return finish_exactly(warp, insn, op, UINT32_MAX);
+
+   foreach_group(g) {
+      struct estimate e = estimate(op, a[g], b[g], c[g]);
+
+      result[g] = e.value;
+      doubtful[g] = e.doubtful & group_mask(warp, masked, g);
+      any |= doubtful[g];
+   }
+   if (likely(!vec_signs(any)))
+      return finish(warp, insn, masked, result);
+
+   uint32_t lanes = 0;
+   foreach_group(g) {
+      ((vec *)warp->scratch)[g] = result[g];
+      lanes |= vec_signs(doubtful[g]) << g * VEC_LANES;
+   }
+   return finish_exactly(warp, insn, op, lanes);
+}
+
+DEFINE_HANDLERS(fmadd, run_float, MYGPU_OP_FMADD)
+DEFINE_HANDLERS(fmsub, run_float, MYGPU_OP_FMSUB)
+DEFINE_HANDLERS(fnmsub, run_float, MYGPU_OP_FNMSUB)
+DEFINE_HANDLERS(fnmadd, run_float, MYGPU_OP_FNMADD)
+DEFINE_HANDLERS(fadd, run_float, MYGPU_OP_FADD)
+DEFINE_HANDLERS(fsub, run_float, MYGPU_OP_FSUB)
+DEFINE_HANDLERS(fmul, run_float, MYGPU_OP_FMUL)
+DEFINE_HANDLERS(fdiv, run_float, MYGPU_OP_FDIV)
+DEFINE_HANDLERS(fsqrt, run_float, MYGPU_OP_FSQRT)
+DEFINE_HANDLERS(fmin, run_float, MYGPU_OP_FMIN)
+DEFINE_HANDLERS(fmax, run_float, MYGPU_OP_FMAX)
+DEFINE_HANDLERS(fcvt_w_s, run_float, MYGPU_OP_FCVT_W_S)
+DEFINE_HANDLERS(fcvt_wu_s, run_float, MYGPU_OP_FCVT_WU_S)
+DEFINE_HANDLERS(fcvt_s_w, run_float, MYGPU_OP_FCVT_S_W)
+DEFINE_HANDLERS(fcvt_s_wu, run_float, MYGPU_OP_FCVT_S_WU)
+DEFINE_HANDLERS(fclass, run_float, MYGPU_OP_FCLASS)
+
+/* clang-format off */
+DEFINE_OP(fsgnj, magnitude(a) | (b & SIM_FLOAT_SIGN))
+DEFINE_OP(fsgnjn, magnitude(a) | (~b & SIM_FLOAT_SIGN))
+DEFINE_OP(fsgnjx, a ^ (b & SIM_FLOAT_SIGN))
+DEFINE_OP(fle, (vec)((fvec)a <= (fvec)b) >> 31)
+DEFINE_OP(flt, (vec)((fvec)a < (fvec)b) >> 31)
+DEFINE_OP(feq, (vec)((fvec)a == (fvec)b) >> 31)
+DEFINE_OP(move, a)
+/* clang-format on */
+
+const exec_table EXEC_SYMBOL(exec_float) = {
+   [MYGPU_OP_FMADD] = HANDLERS(fmadd),
+   [MYGPU_OP_FMSUB] = HANDLERS(fmsub),
+   [MYGPU_OP_FNMSUB] = HANDLERS(fnmsub),
+   [MYGPU_OP_FNMADD] = HANDLERS(fnmadd),
+   [MYGPU_OP_FADD] = HANDLERS(fadd),
+   [MYGPU_OP_FSUB] = HANDLERS(fsub),
+   [MYGPU_OP_FMUL] = HANDLERS(fmul),
+   [MYGPU_OP_FDIV] = HANDLERS(fdiv),
+   [MYGPU_OP_FSQRT] = HANDLERS(fsqrt),
+   [MYGPU_OP_FMIN] = HANDLERS(fmin),
+   [MYGPU_OP_FMAX] = HANDLERS(fmax),
+   [MYGPU_OP_FCVT_W_S] = HANDLERS(fcvt_w_s),
+   [MYGPU_OP_FCVT_WU_S] = HANDLERS(fcvt_wu_s),
+   [MYGPU_OP_FCVT_S_W] = HANDLERS(fcvt_s_w),
+   [MYGPU_OP_FCVT_S_WU] = HANDLERS(fcvt_s_wu),
+   [MYGPU_OP_FCLASS] = HANDLERS(fclass),
+   [MYGPU_OP_FSGNJ] = HANDLERS(fsgnj),
+   [MYGPU_OP_FSGNJN] = HANDLERS(fsgnjn),
+   [MYGPU_OP_FSGNJX] = HANDLERS(fsgnjx),
+   [MYGPU_OP_FLE] = HANDLERS(fle),
+   [MYGPU_OP_FLT] = HANDLERS(flt),
+   [MYGPU_OP_FEQ] = HANDLERS(feq),
+   [MYGPU_OP_FMV_X_W] = HANDLERS(move),
+   [MYGPU_OP_FMV_W_X] = HANDLERS(move),
+};

@@ -1,0 +1,265 @@
+/* SPDX-License-Identifier: MIT */
+
+/*
+ * Loads and stores. The quick ways are for one address, for a row of words, and for any aligned
+ * addresses outside local memory; what is left goes lane by lane.
+ */
+
+#include "exec.h"
+
+#define WORD     sizeof(uint32_t)
+#define ROW_SIZE (SIM_LANES * WORD)
+
+static ALWAYS_INLINE uint32_t
+read_value(const uint8_t *source, unsigned size, bool is_signed)
+{
+   uint32_t value = 0;
+   unsigned spare = 32 - 8 * size;
+
+   memcpy(&value, source, size);
+   return is_signed ? (uint32_t)((int32_t)(value << spare) >> spare) : value;
+}
+
+static ALWAYS_INLINE bool
+is_ordinary(uint32_t address, unsigned size)
+{
+   return address % size == 0 && address < MYGPU_MEM_LOCAL;
+}
+
+static ALWAYS_INLINE bool
+is_known_good(const struct sim_warp *warp, enum sim_access access, uint32_t address)
+{
+   return !warp->strict || sim_strict_is_known_good(warp->strict, access, address);
+}
+
+static ALWAYS_INLINE bool
+check(struct sim_warp *warp, const struct sim_insn *insn, enum sim_access access, uint32_t address,
+      unsigned size)
+{
+   return likely(is_known_good(warp, access, address)) ||
+          sim_warp_check_access(warp, insn, access, address, size);
+}
+
+static ATTRIBUTE_NOINLINE const struct sim_insn *
+access_each_lane(struct sim_warp *warp, const struct sim_insn *insn, enum sim_access access,
+                 unsigned size, bool is_signed)
+{
+   foreach_lane(lane, warp->mask) {
+      uint32_t address = sim_register(warp, insn->rs[0])[lane] + insn->imm;
+
+      if (warp->strict && !sim_warp_check_access(warp, insn, access, address, size))
+         return insn;
+
+      address &= ~(size - 1);
+      uint8_t *data = address - MYGPU_MEM_LOCAL < SIM_LOCAL_MEM_SIZE
+                         ? &warp->core->local_memory[address - MYGPU_MEM_LOCAL]
+                         : &warp->memory[address];
+
+      if (access == SIM_ACCESS_STORE)
+         memcpy(data, &sim_register(warp, insn->rs[1])[lane], size);
+      else
+         sim_register(warp, insn->rd)[lane] = read_value(data, size, is_signed);
+   }
+   return run_next(warp, insn, warp->masked);
+}
+
+/* Whether lane n's address is *start + 4n, and strict mode has nothing to say about any. */
+static ALWAYS_INLINE bool
+is_good_row(struct sim_warp *warp, const struct sim_insn *insn, bool masked, enum sim_access access,
+            uint32_t *start)
+{
+   uint32_t low = masked ? __builtin_ctz(warp->mask) : 0,
+            high = masked ? warp->leader : SIM_LANES - 1;
+   uint32_t base = leader_source(warp, insn, masked, 0) - high * WORD;
+
+   *start = base + insn->imm;
+   return is_sequence(warp, masked, source(warp, insn, 0), base, WORD) && *start % WORD == 0 &&
+          *start <= MYGPU_MEM_LOCAL - ROW_SIZE &&
+          is_known_good(warp, access, *start + low * WORD) &&
+          is_known_good(warp, access, *start + (low + high) / 2 * WORD) &&
+          is_known_good(warp, access, *start + high * WORD);
+}
+
+/*
+ * Puts each lane's address in the warp's scratch, with the leader's for inactive lanes. Returns
+ * whether all are ordinary.
+ */
+static ALWAYS_INLINE bool
+compute_addresses(struct sim_warp *warp, const struct sim_insn *insn, bool masked, unsigned size)
+{
+   const vec *base = source(warp, insn, 0);
+   vec leader = vec_splat(leader_source(warp, insn, masked, 0)), unusual = {0};
+
+   foreach_group(g) {
+      vec address = masked ? vec_select(group_mask(warp, true, g), base[g], leader) : base[g];
+
+      address += insn->imm;
+      unusual |= (address & (size - 1)) | (vec)(address >= MYGPU_MEM_LOCAL);
+      ((vec *)warp->scratch)[g] = address;
+   }
+   return vec_is_zero(unusual);
+}
+
+static ALWAYS_INLINE bool
+check_addresses(struct sim_warp *warp, const struct sim_insn *insn, bool masked,
+                enum sim_access access, unsigned size)
+{
+   uint32_t lanes = 0;
+
+   if (!warp->strict)
+      return true;
+
+   foreach_group(g) {
+      if (group_is_active(warp, masked, g))
+         lanes |= lanes_not_known_good(warp->strict, access, ((vec *)warp->scratch)[g])
+                  << g * VEC_LANES;
+   }
+   foreach_lane(lane, lanes & warp->mask) {
+      if (!check(warp, insn, access, warp->scratch[lane], size))
+         return false;
+   }
+   return true;
+}
+
+static ALWAYS_INLINE const struct sim_insn *
+gather(struct sim_warp *warp, const struct sim_insn *insn, bool masked, unsigned size,
+       bool is_signed)
+{
+   vec *rd = (vec *)sim_register(warp, insn->rd);
+   int spare = 32 - 8 * (int)size;
+
+   if (unlikely(!compute_addresses(warp, insn, masked, size)))
+      return access_each_lane(warp, insn, SIM_ACCESS_LOAD, size, is_signed);
+   if (!check_addresses(warp, insn, masked, SIM_ACCESS_LOAD, size))
+      return insn;
+
+   foreach_group(g) {
+      if (!group_is_active(warp, masked, g))
+         continue;
+
+      vec value = vec_gather(warp->memory, ((vec *)warp->scratch)[g], size);
+      if (is_signed)
+         value = (vec)((ivec)(value << spare) >> spare);
+      rd[g] = masked ? vec_select(group_mask(warp, true, g), value, rd[g]) : value;
+   }
+   return run_next(warp, insn, masked);
+}
+
+static ALWAYS_INLINE const struct sim_insn *
+load_varying(struct sim_warp *warp, const struct sim_insn *insn, bool masked, unsigned size,
+             bool is_signed, sim_handler *gather_handler)
+{
+   uint32_t start;
+   vec row[GROUPS];
+
+   if (size != WORD || !is_good_row(warp, insn, masked, SIM_ACCESS_LOAD, &start))
+      return gather_handler(warp, insn);
+
+   foreach_group(g) {
+      const uint8_t *words = warp->memory + start + g * sizeof(vec);
+
+      row[g] = masked ? vec_load_masked(words, group_mask(warp, true, g)) : vec_load(words);
+   }
+   return finish(warp, insn, masked, row);
+}
+
+/* The first access to a line, which strict mode must record. */
+static ATTRIBUTE_NOINLINE const struct sim_insn *
+load_uniform_slowly(struct sim_warp *warp, const struct sim_insn *insn, unsigned size,
+                    bool is_signed)
+{
+   uint32_t address = leader_source(warp, insn, true, 0) + insn->imm;
+
+   if (!is_ordinary(address, size))
+      return access_each_lane(warp, insn, SIM_ACCESS_LOAD, size, is_signed);
+   if (!check(warp, insn, SIM_ACCESS_LOAD, address, size))
+      return insn;
+   return finish_uniform(warp, insn, warp->masked,
+                         read_value(warp->memory + address, size, is_signed));
+}
+
+static ALWAYS_INLINE const struct sim_insn *
+load(struct sim_warp *warp, const struct sim_insn *insn, bool masked, unsigned size, bool is_signed,
+     sim_handler *gather_handler)
+{
+   uint32_t address = leader_source(warp, insn, masked, 0) + insn->imm;
+
+   if (!source_is_uniform(warp, insn, masked, 0))
+      return load_varying(warp, insn, masked, size, is_signed, gather_handler);
+   if (unlikely(!is_ordinary(address, size) || !is_known_good(warp, SIM_ACCESS_LOAD, address)))
+      return load_uniform_slowly(warp, insn, size, is_signed);
+   return finish_uniform(warp, insn, masked, read_value(warp->memory + address, size, is_signed));
+}
+
+static ALWAYS_INLINE const struct sim_insn *
+scatter(struct sim_warp *warp, const struct sim_insn *insn, bool masked, unsigned size)
+{
+   const uint32_t *values = sim_register(warp, insn->rs[1]);
+   uint8_t *memory = warp->memory;
+
+   if (unlikely(!compute_addresses(warp, insn, masked, size)))
+      return access_each_lane(warp, insn, SIM_ACCESS_STORE, size, false);
+   if (!check_addresses(warp, insn, masked, SIM_ACCESS_STORE, size))
+      return insn;
+
+   if (masked) {
+      foreach_lane(lane, warp->mask)
+         memcpy(memory + warp->scratch[lane], &values[lane], size);
+   } else {
+#pragma GCC unroll 32
+      for (unsigned lane = 0; lane < SIM_LANES; lane++)
+         memcpy(memory + warp->scratch[lane], &values[lane], size);
+   }
+   return run_next(warp, insn, masked);
+}
+
+static ALWAYS_INLINE const struct sim_insn *
+store(struct sim_warp *warp, const struct sim_insn *insn, bool masked, unsigned size,
+      sim_handler *scatter_handler)
+{
+   const vec *values = source(warp, insn, 1);
+   uint32_t address = leader_source(warp, insn, masked, 0) + insn->imm, start;
+
+   if (size == WORD && is_good_row(warp, insn, masked, SIM_ACCESS_STORE, &start)) {
+      foreach_group(g) {
+         uint8_t *words = warp->memory + start + g * sizeof(vec);
+
+         if (!masked)
+            memcpy(words, &values[g], sizeof(vec));
+         else if (group_is_active(warp, true, g))
+            vec_store_masked(words, group_mask(warp, true, g), values[g]);
+      }
+   } else if (source_is_uniform(warp, insn, masked, 0) && is_ordinary(address, size) &&
+              is_known_good(warp, SIM_ACCESS_STORE, address)) {
+      memcpy(warp->memory + address, &sim_register(warp, insn->rs[1])[warp->leader], size);
+   } else {
+      return scatter_handler(warp, insn);
+   }
+   return run_next(warp, insn, masked);
+}
+
+/* Gathers and scatters are handlers of their own, which keeps the quick ways free of a stack frame.
+ */
+#define DEFINE_LOAD(name, size, is_signed)                 \
+   DEFINE_HANDLERS(name##_gather, gather, size, is_signed) \
+   DEFINE_HANDLERS(name, load, size, is_signed, masked ? name##_gather_masked : name##_gather_full)
+
+#define DEFINE_STORE(name, size)                  \
+   DEFINE_HANDLERS(name##_scatter, scatter, size) \
+   DEFINE_HANDLERS(name, store, size, masked ? name##_scatter_masked : name##_scatter_full)
+
+DEFINE_LOAD(lb, 1, true)
+DEFINE_LOAD(lh, 2, true)
+DEFINE_LOAD(lw, 4, false)
+DEFINE_LOAD(lbu, 1, false)
+DEFINE_LOAD(lhu, 2, false)
+DEFINE_STORE(sb, 1)
+DEFINE_STORE(sh, 2)
+DEFINE_STORE(sw, 4)
+
+const exec_table EXEC_SYMBOL(exec_memory) = {
+   [MYGPU_OP_LB] = HANDLERS(lb),   [MYGPU_OP_LH] = HANDLERS(lh),   [MYGPU_OP_LW] = HANDLERS(lw),
+   [MYGPU_OP_LBU] = HANDLERS(lbu), [MYGPU_OP_LHU] = HANDLERS(lhu), [MYGPU_OP_FLW] = HANDLERS(lw),
+   [MYGPU_OP_SB] = HANDLERS(sb),   [MYGPU_OP_SH] = HANDLERS(sh),   [MYGPU_OP_SW] = HANDLERS(sw),
+   [MYGPU_OP_FSW] = HANDLERS(sw),
+};

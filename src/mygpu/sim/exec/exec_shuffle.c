@@ -1,0 +1,92 @@
+/* SPDX-License-Identifier: MIT */
+
+/* Shuffles. */
+
+#include "exec.h"
+
+#define CLAMP_SHIFT   6
+#define SEGMENT_SHIFT 12
+
+/* Where each lane reads: its own value, if the other lane is out of range or inactive. */
+static ALWAYS_INLINE vec
+source_lanes(const struct sim_warp *warp, bool masked, enum mygpu_opcode op, vec control, vec own)
+{
+   uint32_t field = warp->lanes - 1;
+   vec offset = control & field, segment = control >> SEGMENT_SHIFT & field;
+   vec first = own & segment, last = first | (control >> CLAMP_SHIFT & field & ~segment);
+   vec other;
+
+   if (op == MYGPU_OP_SHFL_UP)
+      other = own - offset;
+   else if (op == MYGPU_OP_SHFL_DOWN)
+      other = own + offset;
+   else if (op == MYGPU_OP_SHFL_BFLY)
+      other = own ^ offset;
+   else
+      other = first | (offset & ~segment);
+
+   vec invalid =
+      (vec)(op == MYGPU_OP_SHFL_UP ? (ivec)other < (ivec)first : (ivec)other > (ivec)last);
+   if (masked)
+      invalid |= (vec)((vec_splat(warp->mask) >> (other % SIM_LANES) & 1) == 0);
+   return vec_select(invalid, own, other);
+}
+
+static ALWAYS_INLINE vec
+read_lanes(const vec *x, vec lanes)
+{
+   vec odd_group = (vec)((lanes & VEC_LANES) != 0), high_half = (vec)((ivec)lanes >= SIM_LANES / 2);
+   vec low = vec_select(odd_group, vec_permute(x[1], lanes), vec_permute(x[0], lanes));
+   vec high = vec_select(odd_group, vec_permute(x[3], lanes), vec_permute(x[2], lanes));
+
+   return vec_select(high_half, high, low);
+}
+
+/* Whether all active lanes read one and the same active lane. */
+static ALWAYS_INLINE bool
+is_broadcast(struct sim_warp *warp, const struct sim_insn *insn, bool masked, uint32_t *lane)
+{
+   uint32_t control = leader_source(warp, insn, masked, 1), field = warp->lanes - 1;
+
+   *lane = control & field;
+   return !(control >> SEGMENT_SHIFT & field) && *lane <= (control >> CLAMP_SHIFT & field) &&
+          warp->mask >> *lane & 1 && source_is_uniform(warp, insn, masked, 1);
+}
+
+static ALWAYS_INLINE const struct sim_insn *
+run_shuffle(struct sim_warp *warp, const struct sim_insn *insn, bool masked, enum mygpu_opcode op)
+{
+   const vec *x = source(warp, insn, 0), *control = source(warp, insn, 1);
+   vec lanes[GROUPS], result[GROUPS], moves = {0};
+   uint32_t lane;
+
+   if (op == MYGPU_OP_SHFL_IDX && is_broadcast(warp, insn, masked, &lane))
+      return finish_uniform(warp, insn, masked, sim_register(warp, insn->rs[0])[lane]);
+
+   foreach_group(g) {
+      lanes[g] = source_lanes(warp, masked, op, control[g], group_lanes(g));
+      moves |= (lanes[g] ^ group_lanes(g)) & group_mask(warp, masked, g);
+   }
+
+   /* Derivatives stay within a quad, and so within a group. */
+   if (vec_is_zero(moves / VEC_LANES)) {
+      foreach_group(g)
+         result[g] = vec_permute(x[g], lanes[g]);
+   } else {
+      foreach_group(g)
+         result[g] = read_lanes(x, lanes[g]);
+   }
+   return finish(warp, insn, masked, result);
+}
+
+DEFINE_HANDLERS(up, run_shuffle, MYGPU_OP_SHFL_UP)
+DEFINE_HANDLERS(down, run_shuffle, MYGPU_OP_SHFL_DOWN)
+DEFINE_HANDLERS(butterfly, run_shuffle, MYGPU_OP_SHFL_BFLY)
+DEFINE_HANDLERS(index, run_shuffle, MYGPU_OP_SHFL_IDX)
+
+const exec_table EXEC_SYMBOL(exec_shuffle) = {
+   [MYGPU_OP_SHFL_UP] = HANDLERS(up),
+   [MYGPU_OP_SHFL_DOWN] = HANDLERS(down),
+   [MYGPU_OP_SHFL_BFLY] = HANDLERS(butterfly),
+   [MYGPU_OP_SHFL_IDX] = HANDLERS(index),
+};

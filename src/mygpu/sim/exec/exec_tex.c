@@ -1,0 +1,290 @@
+/* SPDX-License-Identifier: MIT */
+
+/* The tex instruction. */
+
+#include "exec.h"
+
+#define COORD_MASK  BITFIELD_MASK(MYGPU_TEX_COORD_BITS)
+#define HALF        (1u << (MYGPU_TEX_COORD_BITS - 1))
+#define WEIGHT_BITS 8
+#define MAX_TAPS    4
+#define OPAQUE      0xff000000u
+#define REPEAT_RGB  0x00010101u
+#define EVEN_BYTES  0x00ff00ffu
+
+/* The texels that a warp reads. Taps go along u first. */
+struct footprint {
+   unsigned taps;
+   vec addresses[MAX_TAPS][GROUPS];
+   vec weights[2][GROUPS];
+};
+
+static ALWAYS_INLINE vec
+wrap(enum mygpu_tex_wrap mode, vec coord)
+{
+   if (mode == MYGPU_TEX_WRAP_CLAMP) {
+      /* Erratum T1: any bit above the fraction but the sign sends it to the high edge. */
+      vec negative = (vec)((ivec)coord >> 31),
+          beyond = (vec)((coord & INT32_MAX & ~COORD_MASK) != 0);
+      coord = (coord & ~negative) | beyond;
+   } else if (mode == MYGPU_TEX_WRAP_MIRROR) {
+      coord ^= (vec)((ivec)(coord << (31 - MYGPU_TEX_COORD_BITS)) >> 31);
+   }
+   return coord & COORD_MASK;
+}
+
+/* Returns the weight of the second of two texels along an axis. */
+static ALWAYS_INLINE vec
+locate_on_axis(const struct sim_tex_stage *stage, unsigned axis, vec coord, vec level,
+               vec texels[2])
+{
+   /* A level above the size's log2 makes this wrap, which is erratum T3. */
+   vec shift = (MYGPU_TEX_MAX_SIZE_LOG2 - (stage->size_log2[axis] - level)) & 31;
+   vec reach = {0};
+
+   if (stage->bilinear)
+      reach = (vec)(vec_splat(HALF >> stage->size_log2[axis]) << level) & COORD_MASK;
+
+   vec first = wrap(stage->wrap[axis], coord - reach) >> shift;
+   texels[0] = first >> WEIGHT_BITS;
+   texels[1] = wrap(stage->wrap[axis], coord + reach) >> shift >> WEIGHT_BITS;
+   return first & BITFIELD_MASK(WEIGHT_BITS);
+}
+
+/* Leaves the addresses as offsets within each lane's level. */
+static ALWAYS_INLINE void
+locate(struct sim_warp *warp, const struct sim_insn *insn, const struct sim_tex_stage *stage,
+       struct footprint *footprint)
+{
+   unsigned texel_log2 = mygpu_tex_texel_size_log2(stage->format);
+
+   footprint->taps = stage->bilinear ? MAX_TAPS : 1;
+   for (unsigned g = 0; g < GROUPS; g++) {
+      vec level = source(warp, insn, 2)[g] % MYGPU_TEX_LEVELS, x[2], y[2];
+      vec pitch_log2 = (stage->size_log2[0] - level + texel_log2) & 31;
+
+      footprint->weights[0][g] = locate_on_axis(stage, 0, source(warp, insn, 0)[g], level, x);
+      footprint->weights[1][g] = locate_on_axis(stage, 1, source(warp, insn, 1)[g], level, y);
+#pragma GCC unroll 4
+      for (unsigned tap = 0; tap < MAX_TAPS; tap++)
+         footprint->addresses[tap][g] = (y[tap / 2] << pitch_log2) + (x[tap % 2] << texel_log2);
+   }
+}
+
+static uint32_t
+level_address(const struct sim_tex_stage *stage, uint32_t level)
+{
+   return stage->address + stage->level_offsets[level % MYGPU_TEX_LEVELS];
+}
+
+static void
+add_mixed_levels(struct sim_warp *warp, const struct sim_insn *insn,
+                 const struct sim_tex_stage *stage, struct footprint *footprint)
+{
+   const uint32_t *levels = sim_register(warp, insn->rs[2]);
+
+   for (unsigned tap = 0; tap < footprint->taps; tap++) {
+      vec *addresses = footprint->addresses[tap];
+
+      /* Erratum T2: equal offsets are taken for one texel, whatever their levels. */
+      bool merged = warp->mask & 1 && is_sequence(warp, true, addresses, addresses[0][0], 0);
+
+      for (unsigned lane = 0; lane < SIM_LANES; lane++) {
+         addresses[lane / VEC_LANES][lane % VEC_LANES] +=
+            level_address(stage, levels[merged ? 0 : lane]);
+      }
+      foreach_group(g)
+         addresses[g] %= MYGPU_MEM_TEX_END;
+   }
+}
+
+static ALWAYS_INLINE void
+add_level(const struct sim_tex_stage *stage, uint32_t level, struct footprint *footprint)
+{
+   uint32_t address = level_address(stage, level);
+
+   for (unsigned tap = 0; tap < footprint->taps; tap++) {
+      foreach_group(g)
+         footprint->addresses[tap][g] =
+            (footprint->addresses[tap][g] + address) % MYGPU_MEM_TEX_END;
+   }
+}
+
+static bool
+check_level(struct sim_warp *warp, const struct sim_insn *insn, const struct sim_tex_stage *stage,
+            uint32_t level)
+{
+   const unsigned first_offset = MYGPU_DCR_TEX_LEVEL_OFFSET - MYGPU_DCR_TEX_BANK_FIRST;
+
+   if (level > MIN2(stage->size_log2[0], stage->size_log2[1])) {
+      sim_warp_fault(warp, insn, "level %u is above the log2 of a size (erratum T3)", level);
+      return false;
+   }
+
+   uint32_t unwritten =
+      (BITFIELD_MASK(first_offset) | 1u << (first_offset + level)) & ~stage->written;
+   if (unwritten) {
+      sim_warp_fault(warp, insn, "the stage's DCR 0x%x was never written",
+                     MYGPU_DCR_TEX_BANK_FIRST + __builtin_ctz(unwritten));
+   } else if (stage->format >= MYGPU_TEX_FORMAT_COUNT || stage->wrap[0] > MYGPU_TEX_WRAP_MIRROR ||
+              stage->wrap[1] > MYGPU_TEX_WRAP_MIRROR) {
+      sim_warp_fault(warp, insn, "the stage has an unknown format or wrap mode");
+   } else if (stage->level_offsets[level] &
+              BITFIELD_MASK(mygpu_tex_texel_size_log2(stage->format))) {
+      sim_warp_fault(warp, insn, "the offset of level %u is misaligned", level);
+   }
+   return warp->state != SIM_WARP_FAULTED;
+}
+
+static bool
+has_weight(const struct footprint *footprint, unsigned tap, unsigned group, unsigned lane)
+{
+   for (unsigned axis = 0; axis < 2 && footprint->taps > 1; axis++) {
+      if (footprint->weights[axis][group][lane] == (tap >> axis & 1 ? 0 : UINT8_MAX))
+         return false;
+   }
+   return true;
+}
+
+static bool
+check_texels(struct sim_warp *warp, const struct sim_insn *insn, const struct footprint *footprint,
+             unsigned size)
+{
+   for (unsigned tap = 0; tap < footprint->taps; tap++) {
+      for (unsigned g = 0; g < GROUPS; g++) {
+         const vec *addresses = &footprint->addresses[tap][g];
+         uint8_t active = warp->mask >> g * VEC_LANES;
+
+         if (!active)
+            continue;
+
+         /* A stale texel of no weight does no harm. */
+         foreach_lane(i, lanes_not_known_good(warp->strict, SIM_ACCESS_TEX, *addresses) & active) {
+            if (!sim_strict_is_known_good(warp->strict, SIM_ACCESS_TEX, (*addresses)[i]) &&
+                !sim_warp_check_access(warp, insn, SIM_ACCESS_TEX, (*addresses)[i],
+                                       has_weight(footprint, tap, g, i) ? size : 0))
+               return false;
+         }
+      }
+   }
+   return true;
+}
+
+static bool
+check(struct sim_warp *warp, const struct sim_insn *insn, const struct sim_tex_stage *stage,
+      const struct footprint *footprint, bool one_level)
+{
+   foreach_lane(lane, one_level ? 1u << warp->leader : warp->mask) {
+      if (!check_level(warp, insn, stage, sim_register(warp, insn->rs[2])[lane]))
+         return false;
+   }
+   return check_texels(warp, insn, footprint, 1u << mygpu_tex_texel_size_log2(stage->format));
+}
+
+/* Widens a channel of 4 to 6 bits by repeating its top bits, and puts it in the given byte. */
+static ALWAYS_INLINE vec
+channel(vec texel, unsigned shift, unsigned bits, unsigned byte)
+{
+   vec value = texel >> shift & BITFIELD_MASK(bits);
+
+   return (value << (8 - bits) | value >> (2 * bits - 8)) << 8 * byte;
+}
+
+static ALWAYS_INLINE vec
+fetch(const uint8_t *memory, enum mygpu_tex_format format, vec addresses)
+{
+   if (format == MYGPU_TEX_FORMAT_A8R8G8B8)
+      return vec_gather(memory, addresses & ~3u, 4);
+
+   vec t = mygpu_tex_texel_size_log2(format) ? vec_gather(memory, addresses & ~1u, 2)
+                                             : vec_gather(memory, addresses, 1);
+   switch (format) {
+   case MYGPU_TEX_FORMAT_R5G6B5:
+      return OPAQUE | channel(t, 11, 5, 2) | channel(t, 5, 6, 1) | channel(t, 0, 5, 0);
+   case MYGPU_TEX_FORMAT_A1R5G5B5:
+      return (-(t >> 15) & OPAQUE) | channel(t, 10, 5, 2) | channel(t, 5, 5, 1) |
+             channel(t, 0, 5, 0);
+   case MYGPU_TEX_FORMAT_A4R4G4B4:
+      return channel(t, 12, 4, 3) | channel(t, 8, 4, 2) | channel(t, 4, 4, 1) | channel(t, 0, 4, 0);
+   case MYGPU_TEX_FORMAT_A8L8:
+      return (t << 16 & OPAQUE) | (t & UINT8_MAX) * REPEAT_RGB;
+   case MYGPU_TEX_FORMAT_L8:
+      return OPAQUE | t * REPEAT_RGB;
+   default:
+      return t << 24 | ~OPAQUE;
+   }
+}
+
+/* On two channels a lane, each in 16 bits. */
+static ALWAYS_INLINE hvec
+lerp(hvec a, hvec b, hvec weight)
+{
+   hvec sum = a * (UINT8_MAX - weight) + b * weight + 128;
+
+   return (sum + (sum >> 8)) >> 8;
+}
+
+static ALWAYS_INLINE vec
+blend_even_bytes(vec t0, vec t1, vec t2, vec t3, hvec along_u, hvec along_v)
+{
+   hvec top = lerp((hvec)(t0 & EVEN_BYTES), (hvec)(t1 & EVEN_BYTES), along_u);
+   hvec bottom = lerp((hvec)(t2 & EVEN_BYTES), (hvec)(t3 & EVEN_BYTES), along_u);
+
+   return (vec)lerp(top, bottom, along_v);
+}
+
+static ALWAYS_INLINE vec
+filter(const uint8_t *memory, enum mygpu_tex_format format, const struct footprint *footprint,
+       unsigned g)
+{
+   vec t[MAX_TAPS];
+
+   if (footprint->taps == 1)
+      return fetch(memory, format, footprint->addresses[0][g]);
+
+#pragma GCC unroll 4
+   for (unsigned tap = 0; tap < MAX_TAPS; tap++)
+      t[tap] = fetch(memory, format, footprint->addresses[tap][g]);
+
+   hvec along_u = (hvec)(footprint->weights[0][g] | footprint->weights[0][g] << 16);
+   hvec along_v = (hvec)(footprint->weights[1][g] | footprint->weights[1][g] << 16);
+   return blend_even_bytes(t[0], t[1], t[2], t[3], along_u, along_v) |
+          blend_even_bytes(t[0] >> 8, t[1] >> 8, t[2] >> 8, t[3] >> 8, along_u, along_v) << 8;
+}
+
+/* Leaves the colours in the warp's scratch. Its locals would keep a handler from a tail call. */
+static ATTRIBUTE_NOINLINE bool
+sample(struct sim_warp *warp, const struct sim_insn *insn)
+{
+   const struct sim_tex_stage *stage = &warp->dev->tex.stages[insn->imm];
+   bool one_level = source_is_uniform(warp, insn, true, 2);
+   struct footprint footprint;
+
+   locate(warp, insn, stage, &footprint);
+   if (one_level)
+      add_level(stage, leader_source(warp, insn, true, 2), &footprint);
+   else
+      add_mixed_levels(warp, insn, stage, &footprint);
+
+   if (warp->strict && !check(warp, insn, stage, &footprint, one_level))
+      return false;
+
+   for (unsigned g = 0; g < GROUPS; g++) {
+      if (group_is_active(warp, true, g))
+         ((vec *)warp->scratch)[g] = filter(warp->memory, stage->format, &footprint, g);
+   }
+   warp->core->counters.tex_samples += __builtin_popcount(warp->mask);
+   return true;
+}
+
+static ALWAYS_INLINE const struct sim_insn *
+run_tex(struct sim_warp *warp, const struct sim_insn *insn, bool masked)
+{
+   return sample(warp, insn) ? finish_from_scratch(warp, insn, masked) : insn;
+}
+
+DEFINE_HANDLERS(tex, run_tex)
+
+const exec_table EXEC_SYMBOL(exec_tex) = {
+   [MYGPU_OP_TEX] = HANDLERS(tex),
+};

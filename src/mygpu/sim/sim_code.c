@@ -1,0 +1,104 @@
+/* SPDX-License-Identifier: MIT */
+
+/* Decodes instructions, and forgets them when their words change. */
+
+#include "sim_code.h"
+
+#include <string.h>
+
+static uint16_t
+register_offset(enum mygpu_isa_file file, unsigned index)
+{
+   if (file == MYGPU_ISA_FILE_F)
+      index += SIM_FIRST_FLOAT_REGISTER;
+   return index * SIM_LANES * sizeof(uint32_t);
+}
+
+static uint32_t
+resolve_imm(const struct mygpu_insn *insn, uint32_t pc)
+{
+   switch (mygpu_opcode_infos[insn->op].format) {
+   case MYGPU_ISA_FORMAT_RM:
+      /* Nothing can change the dynamic mode from its reset value. */
+      return insn->rounding == MYGPU_ISA_ROUND_DYNAMIC ? MYGPU_ISA_ROUND_NEAREST_EVEN
+                                                       : insn->rounding;
+   case MYGPU_ISA_FORMAT_B:
+   case MYGPU_ISA_FORMAT_J:
+      return pc + insn->imm;
+   default:
+      return insn->imm + (insn->op == MYGPU_OP_AUIPC ? pc : 0);
+   }
+}
+
+/* Widens the range whose words are remembered. */
+static void
+cover(const struct sim_device *dev, struct sim_code_page *page, uint32_t index)
+{
+   const uint32_t *words = (const uint32_t *)(dev->memory + page->address);
+
+   if (page->first == page->end)
+      page->first = page->end = index;
+   while (page->first > index) {
+      page->first--;
+      page->words[page->first] = words[page->first];
+   }
+   for (; page->end <= index; page->end++)
+      page->words[page->end] = words[page->end];
+}
+
+static const struct sim_insn *
+decode_and_run(struct sim_warp *warp, const struct sim_insn *stub)
+{
+   struct sim_code_page *page = sim_code_page(warp->core, stub->pc);
+   uint32_t index = stub - page->insns;
+   struct sim_insn *insn = &page->insns[index];
+   struct mygpu_insn decoded;
+
+   cover(warp->dev, page, index);
+   if (!mygpu_isa_decode(page->words[index], &decoded))
+      return sim_warp_fault(warp, insn, "unknown instruction");
+
+   const struct mygpu_opcode_info *info = &mygpu_opcode_infos[decoded.op];
+   bool discarded = info->rd != MYGPU_ISA_FILE_F && decoded.rd == 0;
+
+   insn->handlers = *warp->dev->handlers->lookup(decoded.op);
+   insn->rd = register_offset(info->rd, discarded ? SIM_SINK_REGISTER : decoded.rd);
+   for (unsigned i = 0; i < ARRAY_SIZE(insn->rs); i++)
+      insn->rs[i] = register_offset(info->rs[i], decoded.rs[i]);
+   insn->imm = resolve_imm(&decoded, insn->pc);
+   return insn->handlers.run[warp->masked](warp, insn);
+}
+
+static const struct sim_insn *
+leave_page(struct sim_warp *warp, const struct sim_insn *insn)
+{
+   warp->pc = insn->pc;
+   return insn - 1;
+}
+
+static void
+reset(struct sim_code_page *page, uint32_t first, uint32_t end)
+{
+   for (uint32_t i = first; i < end; i++) {
+      sim_handler *handler = i < SIM_CODE_PAGE_INSNS ? decode_and_run : leave_page;
+
+      page->insns[i].handlers = (struct sim_handler_pair){{handler, handler}};
+      page->insns[i].pc = page->address + i * MYGPU_ISA_INSN_SIZE;
+   }
+   page->first = page->end = 0;
+}
+
+void
+sim_code_refresh(const struct sim_device *dev, struct sim_code_page *page, uint32_t address)
+{
+   const uint32_t *words = (const uint32_t *)(dev->memory + address);
+
+   if (page->address != address || !page->epoch) {
+      page->address = address;
+      reset(page, 0, ARRAY_SIZE(page->insns));
+   } else if (memcmp(&page->words[page->first], &words[page->first],
+                     (page->end - page->first) * sizeof(*words)) != 0) {
+      reset(page, page->first, page->end);
+   }
+   page->epoch = dev->code_epoch;
+}

@@ -1,0 +1,56 @@
+/* SPDX-License-Identifier: MIT */
+
+/*
+ * Strict mode's view of memory: which lines are buffers, which the caches may hold, and which
+ * bytes of those are stale. A cache is taken to keep every line until the next flush.
+ */
+
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "mygpu/hw/mygpu_regs.h"
+
+enum sim_access {
+   SIM_ACCESS_LOAD,
+   SIM_ACCESS_TEX,
+   SIM_ACCESS_FETCH,
+   SIM_ACCESS_STORE,
+   SIM_ACCESS_COUNT,
+};
+
+struct sim_strict {
+   /* Flags for each line. An access needs no more thought if its line has all of required[]. */
+   uint8_t *line_flags;
+   uint8_t required[SIM_ACCESS_COUNT];
+
+   unsigned cores;
+   bool has_buffers;
+   /* For each line that is not fresh, a mask of bytes for each cache. */
+   uint64_t *stale_bytes;
+   /* The lines that were accessed since the last flush. */
+   uint32_t *touched;
+   uint32_t touched_count;
+};
+
+struct sim_strict *sim_strict_create(unsigned cores);
+void sim_strict_destroy(struct sim_strict *strict);
+
+void sim_strict_set_buffer(struct sim_strict *strict, uint32_t address, uint32_t size, bool exists);
+bool sim_strict_in_buffers(const struct sim_strict *strict, uint32_t address, uint64_t size);
+void sim_strict_dma_write(struct sim_strict *strict, uint32_t address, uint64_t size);
+void sim_strict_flush(struct sim_strict *strict);
+
+/*
+ * Records an access within one line. Returns NULL, or what is wrong with it. An access of no
+ * bytes fills the cache but cannot be stale.
+ */
+const char *sim_strict_access(struct sim_strict *strict, enum sim_access access, unsigned core,
+                              uint32_t address, unsigned size);
+
+static inline bool
+sim_strict_is_known_good(const struct sim_strict *strict, enum sim_access access, uint32_t address)
+{
+   return !(~strict->line_flags[address / MYGPU_LINE_SIZE] & strict->required[access]);
+}

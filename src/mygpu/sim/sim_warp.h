@@ -1,0 +1,137 @@
+/* SPDX-License-Identifier: MIT */
+
+/* Cores, warps and decoded instructions. */
+
+#pragma once
+
+#include <stdalign.h>
+
+#include "sim_device.h"
+
+/* Whatever the device's shape, a register has this many lanes; the extra ones are never active. */
+#define SIM_LANES MYGPU_ISA_MAX_LANES
+
+enum {
+   SIM_FIRST_FLOAT_REGISTER = MYGPU_ISA_REGISTERS,
+   /* Takes what is written to x0. */
+   SIM_SINK_REGISTER = 2 * MYGPU_ISA_REGISTERS,
+   SIM_REGISTERS,
+};
+
+struct sim_insn;
+struct sim_warp;
+
+/*
+ * Runs an instruction and then, by a tail call, the next. The chain ends at a jump, a fault or the
+ * end of a page, where it sets the warp's pc and returns the last instruction that ran.
+ */
+typedef const struct sim_insn *sim_handler(struct sim_warp *warp, const struct sim_insn *insn);
+
+struct sim_handler_pair {
+   /* Indexed by sim_warp::masked. */
+   sim_handler *run[2];
+};
+
+struct sim_insn {
+   struct sim_handler_pair handlers;
+   /* Byte offsets into sim_warp::registers. */
+   uint16_t rd;
+   uint16_t rs[3];
+   /* For instructions that round, the rounding mode. For jumps and auipc, an absolute address. */
+   uint32_t imm;
+   uint32_t pc;
+};
+
+/* The handlers, as built for one kind of host CPU. */
+struct sim_handler_set {
+   const struct sim_handler_pair *(*lookup)(enum mygpu_opcode op);
+   /* Runs the warp until it ends, waits or faults. */
+   void (*run_warp)(struct sim_warp *warp);
+   /* Runs a function in the floating-point environment that the handlers need. */
+   void (*with_float_mode)(void (*function)(struct sim_core *), struct sim_core *core);
+};
+
+extern const struct sim_handler_set sim_handlers_portable, sim_handlers_avx2;
+
+enum sim_warp_state {
+   SIM_WARP_ENDED,
+   SIM_WARP_RUNNING,
+   SIM_WARP_AT_BARRIER,
+   SIM_WARP_FAULTED,
+};
+
+struct sim_split {
+   uint32_t mask;
+   uint32_t pc;
+   bool on_second_side;
+};
+
+struct sim_warp {
+   alignas(64) uint32_t registers[SIM_REGISTERS][SIM_LANES];
+   /* All ones in each active lane. */
+   uint32_t lane_masks[SIM_LANES];
+   uint32_t scratch[SIM_LANES];
+
+   uint32_t mask;
+   /* The highest active lane, which speaks for the warp. */
+   uint32_t leader;
+   /* Whether any of the SIM_LANES is inactive. */
+   bool masked;
+   /* Whether it has run a block of this launch. */
+   bool started;
+   enum sim_warp_state state;
+   uint32_t pc;
+
+   uint8_t *memory;
+   struct sim_strict *strict;
+   struct sim_device *dev;
+   struct sim_core *core;
+   unsigned lanes;
+   unsigned index;
+   unsigned rank;
+
+   unsigned split_depth;
+   struct sim_split splits[SIM_LANES];
+};
+
+struct sim_core {
+   alignas(64) struct sim_device *dev;
+   unsigned index;
+   struct sim_warp *warps;
+   struct sim_code *code;
+
+   /* The running block. */
+   uint32_t block_id[3];
+   unsigned block_slot;
+
+   struct mygpu_sim_counters counters;
+   /* The value of counters.warp_insns at which to call sim_core_poll. */
+   uint64_t next_poll;
+   uint8_t local_memory[SIM_LOCAL_MEM_SIZE];
+};
+
+/* Does what a long launch needs now and then. Returns false if the core must stop. */
+bool sim_core_poll(struct sim_core *core);
+
+/* Stops the device, naming the instruction. Returns it, so that a handler can end with this. */
+const struct sim_insn *sim_warp_fault(struct sim_warp *warp, const struct sim_insn *insn,
+                                      const char *format, ...) PRINTFLIKE(3, 4);
+
+/* Strict mode's check of one lane's access. */
+bool sim_warp_check_access(struct sim_warp *warp, const struct sim_insn *insn,
+                           enum sim_access access, uint32_t address, unsigned size);
+
+/* Returns false for a CSR that the model lacks. */
+bool sim_warp_read_csr(const struct sim_warp *warp, uint32_t csr, uint32_t values[SIM_LANES]);
+
+static inline uint32_t *
+sim_register(struct sim_warp *warp, unsigned offset)
+{
+   return (uint32_t *)((uint8_t *)warp->registers + offset);
+}
+
+static inline uint32_t
+sim_all_lanes(const struct sim_warp *warp)
+{
+   return UINT32_MAX >> (SIM_LANES - warp->lanes);
+}
