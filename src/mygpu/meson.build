@@ -8,9 +8,7 @@ idep_mygpu_nir = idep_nir
 # mygpu's own top-level build hands down flags for our code alone.
 if meson.is_subproject()
   mygpu_c_args += dependency('mygpu-flags').get_variable('c_args').split()
-  if with_mesa_ndebug
-    subdir('checks')
-  endif
+  subdir('checks')
 endif
 
 # Each directory may use those above it.
