@@ -4,3 +4,4 @@
 subdir('gl')
 subdir('drm')
 subdir('sim')
+subdir('compiler')

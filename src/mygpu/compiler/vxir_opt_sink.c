@@ -1,6 +1,9 @@
 /* SPDX-License-Identifier: MIT */
 
-/* Moves an instruction into the if that holds all its uses, so that it runs less often. */
+/*
+ * Moves an instruction into the if that holds all its uses, so that it runs less often, and the
+ * step of a loop's variable to the loop's end, where it can overwrite the old value.
+ */
 
 #include "vxir.h"
 
@@ -28,6 +31,20 @@ choose_block(struct vxir_block *home, struct vxir_block *user)
          return block;
    }
    return home;
+}
+
+static bool
+steps_loop(const struct vxir_program *program, const struct vxir_instr *instr,
+           const struct vxir_block *home, const struct vxir_block *user)
+{
+   if (!user || !home->loop || user->succ[0] != home->loop->header || user->loop != home->loop ||
+       list_is_empty(&user->instrs))
+      return false;
+
+   const struct vxir_value_info *variable = vxir_info(program, instr->src[0]);
+   return variable->block == home->loop->header && !variable->def &&
+          (!vxir_is_temporary(program, instr->src[1]) ||
+           vxir_info(program, instr->src[1])->block->index < home->loop->header->index);
 }
 
 static void
@@ -58,8 +75,10 @@ vxir_opt_sink(struct vxir_program *program)
       vxir_foreach_instr_rev_safe(block, instr) {
          struct vxir_block *target = block;
 
-         if (instr->mobility <= VXIR_GUARDED)
-            target = choose_block(block, users[instr->dst]);
+         if (instr->mobility <= VXIR_GUARDED) {
+            struct vxir_block *user = users[instr->dst];
+            target = steps_loop(program, instr, block, user) ? user : choose_block(block, user);
+         }
          if (target != block)
             move_to_start(program, instr, target);
 
