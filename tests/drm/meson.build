@@ -18,3 +18,5 @@ foreach name, settings : {'ioctls' : [], 'jobs' : [], 'hang' : ['MYGPU_TIMEOUT=1
   program = executable(name, name + '.c', dependencies : idep_drm_client)
   test('drm ' + name, env, args : [settings, mygpu_run, program], kwargs : gl_test)
 endforeach
+
+test('drm fuzz', find_program('fuzz'), args : '5', suite : 'mygpu', timeout : 300)

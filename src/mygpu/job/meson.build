@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: MIT
 
-files_mygpu_job = files('mygpu_job_check.c', 'mygpu_job_encode.c', 'mygpu_ring.c')
+files_mygpu_job = files('mygpu_job_check.c', 'mygpu_job_encode.c', 'mygpu_ring.c', 'mygpu_scrub.c')
 
 libmygpu_job = static_library(
   'mygpu_job',

@@ -34,6 +34,17 @@ struct mygpu_job_desc {
    uint32_t bo_count;
 };
 
+/* The total size of the job's uploads, or of its downloads. */
+static inline uint64_t
+mygpu_job_bytes_moved(const struct mygpu_job_desc *job, enum drm_mygpu_op op)
+{
+   uint64_t total = 0;
+
+   for (uint32_t i = 0; i < job->cmd_count; i++)
+      total += job->cmds[i].op == op ? job->cmds[i].transfer.size : 0;
+   return total;
+}
+
 /* Each returns what is wrong, or NULL. */
 const char *mygpu_check_bo_create(const struct drm_mygpu_bo_create *args);
 const char *mygpu_check_submit(const struct drm_mygpu_submit *args);
@@ -71,5 +82,13 @@ bool mygpu_run_job(struct mygpu_encoder *encoder, struct mygpu_file_state *file,
 /* A row of one-warp blocks. */
 void mygpu_encode_launch(struct mygpu_encoder *encoder, uint32_t code, uint32_t args,
                          uint32_t blocks);
+
+#define MYGPU_SCRUB_SCRATCH_SIZE 1024u
+
+/*
+ * Zeroes the registers, local memory and all the memory that buffers can have. Scratch is host
+ * memory that DMA reaches. Returns false if the device is lost.
+ */
+bool mygpu_scrub(struct mygpu_encoder *encoder, void *scratch, uint64_t bus_address);
 
 #endif

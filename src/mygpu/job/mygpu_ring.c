@@ -153,15 +153,6 @@ mygpu_ring_read_cycles(struct mygpu_ring *ring)
    return cycles >> 32 == high ? cycles : cycles >> 32 << 32;
 }
 
-static void
-put_le32(uint8_t *bytes, uint32_t value)
-{
-   bytes[0] = value;
-   bytes[1] = value >> 8;
-   bytes[2] = value >> 16;
-   bytes[3] = value >> 24;
-}
-
 /* Five of the smallest command fill a line, so its size is the only limit to watch. */
 static inline void
 emit(struct mygpu_ring *ring, unsigned opcode, unsigned flags, const uint64_t *arguments)
@@ -181,11 +172,11 @@ emit(struct mygpu_ring *ring, unsigned opcode, unsigned flags, const uint64_t *a
    if (!ring->line_used)
       memset(bytes, 0, MYGPU_LINE_SIZE);
 
-   put_le32(bytes, MYGPU_PUT(opcode, MYGPU_RING_HEADER_OPCODE) |
-                      MYGPU_PUT(flags, MYGPU_RING_HEADER_FLAGS));
+   mygpu_put_le32(bytes, MYGPU_PUT(opcode, MYGPU_RING_HEADER_OPCODE) |
+                            MYGPU_PUT(flags, MYGPU_RING_HEADER_FLAGS));
    for (unsigned at = MYGPU_RING_HEADER_SIZE; at < size; at += 8, arguments++) {
-      put_le32(bytes + at, (uint32_t)*arguments);
-      put_le32(bytes + at + 4, (uint32_t)(*arguments >> 32));
+      mygpu_put_le32(bytes + at, (uint32_t)*arguments);
+      mygpu_put_le32(bytes + at + 4, (uint32_t)(*arguments >> 32));
    }
    ring->line_used += size;
    ring->emitted++;

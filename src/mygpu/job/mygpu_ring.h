@@ -89,4 +89,13 @@ bool mygpu_ring_run(struct mygpu_ring *ring);
 enum mygpu_ring_state mygpu_ring_poll(struct mygpu_ring *ring);
 uint64_t mygpu_ring_read_cycles(struct mygpu_ring *ring);
 
+static inline void
+mygpu_put_le32(uint8_t *bytes, uint32_t value)
+{
+   bytes[0] = value & 0xff;
+   bytes[1] = value >> 8 & 0xff;
+   bytes[2] = value >> 16 & 0xff;
+   bytes[3] = value >> 24;
+}
+
 #endif
