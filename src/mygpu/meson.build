@@ -19,6 +19,8 @@ subdir('compiler')
 subdir('layout')
 subdir('pipeline')
 subdir('job')
+subdir('backend')
+subdir('tools')
 if with_tools.contains('drm-shim')
   subdir('drm-shim')
 endif

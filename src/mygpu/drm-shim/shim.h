@@ -10,26 +10,16 @@
 #pragma once
 
 /* First, so that Mesa's drm.h wins over libdrm's older one. */
-#include "mygpu/job/mygpu_job.h"
+#include "mygpu/backend/mygpu_device.h"
 
 #include "drm-shim/drm_shim.h"
-#include "mygpu/sim/mygpu_sim.h"
 #include "util/u_dynarray.h"
 #include "util/u_idalloc.h"
 
 /* The device, which opens at the first ioctl that needs it. */
 struct shim_gpu {
-   struct mygpu_encoder encoder;
-   struct mygpu_backend backend;
-   void *dev;
-   /* NULL unless the backend is the model. */
-   const struct mygpu_sim_extras *model;
-   bool is_null;
+   struct mygpu_device device;
    bool is_open;
-   bool backend_failed;
-   /* How long one command may run; 0 if only the limit in cycles applies. */
-   uint32_t timeout_seconds;
-
    struct util_vma_heap heap;
    uint64_t memory_used;
 };
@@ -67,8 +57,7 @@ extern struct shim_gpu shim_gpu;
 
 /* Ioctls return 0 or a negative errno, and run with the lock held. */
 
-/* shim_backend.c */
-void shim_log(const char *format, ...) PRINTFLIKE(1, 2);
+/* shim_gpu.c */
 /* Says why the first time that it returns false. */
 bool shim_gpu_open(void);
 int shim_ioctl_get_param(struct shim_file *file, void *data);

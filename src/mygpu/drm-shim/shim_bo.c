@@ -27,16 +27,16 @@ create_device_copy(struct shim_buffer *buffer)
       return false;
 
    shim_gpu.memory_used += bo->size;
-   if (shim_gpu.model)
-      shim_gpu.model->add_buffer(shim_gpu.dev, bo->address, bo->size);
+   if (shim_gpu.device.model)
+      shim_gpu.device.model->add_buffer(shim_gpu.device.dev, bo->address, bo->size);
    return true;
 }
 
 static void
 destroy_device_copy(const struct mygpu_job_bo *bo)
 {
-   if (shim_gpu.model)
-      shim_gpu.model->remove_buffer(shim_gpu.dev, bo->address, bo->size);
+   if (shim_gpu.device.model)
+      shim_gpu.device.model->remove_buffer(shim_gpu.device.dev, bo->address, bo->size);
    shim_gpu.memory_used -= bo->size;
    util_vma_heap_free(&shim_gpu.heap, bo->address, bo->size + GUARD_SIZE);
 }
@@ -47,12 +47,14 @@ attach_to_bus(struct shim_buffer *buffer)
    uint32_t size = buffer->base.size;
    uint64_t bus_address = (uintptr_t)buffer->cpu;
 
-   if (shim_gpu.model) {
-      if (shim_gpu.model->map_host_memory(shim_gpu.dev, buffer->cpu, size, bus_address))
+   if (shim_gpu.device.model) {
+      if (shim_gpu.device.model->map_host_memory(shim_gpu.device.dev, buffer->cpu, size,
+                                                 bus_address))
          return false;
-   } else if (!shim_gpu.is_null) {
+   } else if (!shim_gpu.device.is_null) {
       void *bounce;
-      if (shim_gpu.backend.alloc_host_memory(shim_gpu.dev, size, &bounce, &bus_address))
+      if (shim_gpu.device.backend.alloc_host_memory(shim_gpu.device.dev, size, &bounce,
+                                                    &bus_address))
          return false;
       buffer->bounce = bounce;
    }
@@ -66,11 +68,11 @@ attach_to_bus(struct shim_buffer *buffer)
 static void
 detach_from_bus(const struct shim_buffer *buffer)
 {
-   if (shim_gpu.model) {
-      shim_gpu.model->unmap_host_memory(shim_gpu.dev, buffer->span.bus_address);
-   } else if (buffer->bounce && shim_gpu.is_open && !shim_gpu.encoder.ring.failed) {
+   if (shim_gpu.device.model) {
+      shim_gpu.device.model->unmap_host_memory(shim_gpu.device.dev, buffer->span.bus_address);
+   } else if (buffer->bounce && shim_gpu.is_open && !shim_gpu.device.encoder.ring.failed) {
       /* A lost device may still be writing there, so it keeps the memory. */
-      shim_gpu.backend.free_host_memory(shim_gpu.dev, buffer->span.bus_address);
+      shim_gpu.device.backend.free_host_memory(shim_gpu.device.dev, buffer->span.bus_address);
    }
 }
 
@@ -112,7 +114,7 @@ shim_ioctl_bo_create(struct shim_file *file, void *data)
 
    if (mygpu_check_bo_create(args))
       return -EINVAL;
-   if (args->size > shim_gpu.encoder.shape.memory_end)
+   if (args->size > shim_gpu.device.encoder.shape.memory_end)
       return -ENOMEM;
 
    struct shim_buffer *buffer = calloc(1, sizeof(*buffer));

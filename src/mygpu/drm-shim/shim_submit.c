@@ -66,13 +66,13 @@ bounce_transfers(const struct mygpu_job_desc *job, enum drm_mygpu_op op)
 static bool
 run_job(struct shim_file *file, const struct mygpu_job_desc *job)
 {
-   if (shim_gpu.is_null)
+   if (shim_gpu.device.is_null)
       return true;
-   if (shim_gpu.model)
-      return mygpu_run_job(&shim_gpu.encoder, &file->state, job);
+   if (shim_gpu.device.model)
+      return mygpu_run_job(&shim_gpu.device.encoder, &file->state, job);
 
    bounce_transfers(job, MYGPU_CMD_UPLOAD);
-   if (!mygpu_run_job(&shim_gpu.encoder, &file->state, job))
+   if (!mygpu_run_job(&shim_gpu.device.encoder, &file->state, job))
       return false;
    bounce_transfers(job, MYGPU_CMD_DOWNLOAD);
    return true;
@@ -85,7 +85,7 @@ shim_ioctl_submit(struct shim_file *file, void *data)
 
    if (mygpu_check_submit(args))
       return -EINVAL;
-   if (shim_gpu.encoder.ring.failed)
+   if (shim_gpu.device.encoder.ring.failed)
       return -EIO;
    if ((args->cmd_count && !args->cmds) || (args->bo_count && !args->bo_handles) ||
        (args->in_sync_count && !args->in_syncs))
@@ -107,9 +107,9 @@ shim_ioctl_submit(struct shim_file *file, void *data)
       return error;
 
    uint32_t bad_cmd;
-   const char *fault = mygpu_check_job(&job, &shim_gpu.encoder.shape, &bad_cmd);
+   const char *fault = mygpu_check_job(&job, &shim_gpu.device.encoder.shape, &bad_cmd);
    if (fault) {
-      shim_log("job refused at command %u: %s", bad_cmd, fault);
+      mygpu_say("job refused at command %u: %s", bad_cmd, fault);
       return -EINVAL;
    }
 

@@ -16,6 +16,8 @@
 #include "util/os_time.h"
 #include "util/u_call_once.h"
 
+#include "mygpu_recorder.h"
+
 bool
 mygpu_winsys_get_param(struct mygpu_winsys *ws, uint32_t param, uint64_t *value)
 {
@@ -89,7 +91,7 @@ mygpu_winsys_create(int fd)
       return NULL;
 
    ws->fd = os_dupfd_cloexec(fd);
-   if (!read_info(ws)) {
+   if (!read_info(ws) || !mygpu_recorder_attach(ws)) {
       mygpu_winsys_destroy(ws);
       return NULL;
    }
@@ -103,6 +105,8 @@ mygpu_winsys_create(int fd)
 void
 mygpu_winsys_destroy(struct mygpu_winsys *ws)
 {
+   if (ws->recording_client)
+      mygpu_recorder_detach(ws);
    if (ws->fd >= 0)
       close(ws->fd);
    free(ws);
@@ -136,12 +140,17 @@ mygpu_bo_create(struct mygpu_winsys *ws, uint64_t size, uint32_t flags, struct m
       mygpu_bo_destroy(ws, bo);
       return false;
    }
+
+   if (ws->recording_client)
+      mygpu_record_create(ws, bo);
    return true;
 }
 
 void
 mygpu_bo_destroy(struct mygpu_winsys *ws, struct mygpu_bo *bo)
 {
+   if (ws->recording_client)
+      mygpu_record_destroy(ws, bo);
    if (bo->map)
       munmap(bo->map, bo->size);
    if (bo->handle)
@@ -149,9 +158,9 @@ mygpu_bo_destroy(struct mygpu_winsys *ws, struct mygpu_bo *bo)
    *bo = (struct mygpu_bo){0};
 }
 
-uint32_t
-mygpu_winsys_submit(struct mygpu_winsys *ws, const struct drm_mygpu_cmd *cmds, unsigned cmd_count,
-                    const uint32_t *handles, unsigned handle_count)
+static uint32_t
+submit(struct mygpu_winsys *ws, const struct drm_mygpu_cmd *cmds, unsigned cmd_count,
+       const uint32_t *handles, unsigned handle_count)
 {
    struct drm_mygpu_submit args = {
       .cmds = (uintptr_t)cmds,
@@ -171,6 +180,19 @@ mygpu_winsys_submit(struct mygpu_winsys *ws, const struct drm_mygpu_cmd *cmds, u
       return 0;
    }
    return args.out_sync;
+}
+
+uint32_t
+mygpu_winsys_submit(struct mygpu_winsys *ws, const struct drm_mygpu_cmd *cmds, unsigned cmd_count,
+                    const uint32_t *handles, unsigned handle_count)
+{
+   if (!ws->recording_client)
+      return submit(ws, cmds, cmd_count, handles, handle_count);
+
+   mygpu_record_begin_job(ws, cmds, cmd_count, handles, handle_count);
+   uint32_t fence = submit(ws, cmds, cmd_count, handles, handle_count);
+   mygpu_record_end_job(ws, fence);
+   return fence;
 }
 
 enum mygpu_wait_result

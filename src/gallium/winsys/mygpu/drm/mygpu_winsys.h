@@ -23,6 +23,8 @@ struct mygpu_device_info {
 struct mygpu_winsys {
    int fd;
    struct mygpu_device_info info;
+   /* Its number in the recording, or 0 if there is none. */
+   uint32_t recording_client;
 };
 
 struct mygpu_bo {

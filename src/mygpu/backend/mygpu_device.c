@@ -1,0 +1,236 @@
+/* SPDX-License-Identifier: MIT */
+
+/* Loads a backend library, and waits for its ring. */
+
+#include "mygpu_device.h"
+
+#include <dlfcn.h>
+#include <inttypes.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "util/os_time.h"
+#include "util/u_debug.h"
+
+#define MODEL_LIBRARY         "libmygpu_sim.so"
+#define MODEL_TIMEOUT_SECONDS 60
+#define MAX_TIMEOUT_SECONDS   1000000
+#define NS_PER_SECOND         INT64_C(1000000000)
+
+/* Short commands are worth spinning for, but a simulator's thread needs the lock that a read takes.
+ */
+#define SPIN_NS          50000
+#define POLL_INTERVAL_US 200
+
+/* Seconds on a board and days in a simulator, so it suits a backend of unknown speed. */
+#define HANG_CYCLES (UINT64_C(1) << 32)
+
+void
+mygpu_say(const char *format, ...)
+{
+   va_list args;
+   va_start(args, format);
+   flockfile(stderr);
+   fputs("mygpu: ", stderr);
+   vfprintf(stderr, format, args);
+   fputc('\n', stderr);
+   funlockfile(stderr);
+   va_end(args);
+}
+
+static struct mygpu_device *
+ring_device(struct mygpu_ring *ring)
+{
+   return container_of(ring, struct mygpu_device, encoder.ring);
+}
+
+static uint32_t
+read_register(struct mygpu_ring *ring, uint32_t reg)
+{
+   struct mygpu_device *device = ring_device(ring);
+   uint32_t value = 0;
+   device->backend_failed |= device->backend.read_register(device->dev, reg, &value) != 0;
+   return value;
+}
+
+static void
+write_register(struct mygpu_ring *ring, uint32_t reg, uint32_t value)
+{
+   struct mygpu_device *device = ring_device(ring);
+   device->backend_failed |= device->backend.write_register(device->dev, reg, value) != 0;
+}
+
+/* How long the ring has stood still. */
+struct stall {
+   int64_t start_ns;
+   int64_t seconds;
+   uint64_t start_cycles;
+};
+
+static bool
+is_hung(struct mygpu_ring *ring, struct stall *stall)
+{
+   struct mygpu_device *device = ring_device(ring);
+   int64_t now = os_time_get_nano();
+   if (!stall->start_ns)
+      stall->start_ns = now;
+
+   int64_t seconds = (now - stall->start_ns) / NS_PER_SECOND;
+   if (seconds == stall->seconds)
+      return false;
+   stall->seconds = seconds;
+
+   if (device->timeout_seconds)
+      return seconds >= device->timeout_seconds;
+
+   uint64_t cycles = mygpu_ring_read_cycles(ring);
+   if (!stall->start_cycles)
+      stall->start_cycles = cycles;
+   return cycles - stall->start_cycles > HANG_CYCLES;
+}
+
+static bool
+wait_for_ring(struct mygpu_ring *ring)
+{
+   struct mygpu_device *device = ring_device(ring);
+   struct stall stall = {0};
+
+   for (;;) {
+      enum mygpu_ring_state state = mygpu_ring_poll(ring);
+
+      if (device->backend_failed || state == MYGPU_RING_FAULTED) {
+         mygpu_say("a job failed; the device is lost");
+         return false;
+      }
+      if (state == MYGPU_RING_IDLE)
+         return true;
+      if (state == MYGPU_RING_ADVANCED) {
+         stall = (struct stall){0};
+      } else if (is_hung(ring, &stall)) {
+         mygpu_say("a command has run for %" PRId64 " s; the device is lost. "
+                   "MYGPU_TIMEOUT sets the limit in seconds",
+                   stall.seconds);
+         return false;
+      } else if (os_time_get_nano() - stall.start_ns > SPIN_NS) {
+         os_time_sleep(POLL_INTERVAL_US);
+      }
+   }
+}
+
+static const struct mygpu_ring_ops ring_ops = {
+   .read = read_register,
+   .write = write_register,
+   .wait = wait_for_ring,
+};
+
+static bool
+read_timeout(struct mygpu_device *device)
+{
+   const char *text = debug_get_option("MYGPU_TIMEOUT", "");
+   if (!*text) {
+      device->timeout_seconds = device->model ? MODEL_TIMEOUT_SECONDS : 0;
+      return true;
+   }
+
+   char *end;
+   long seconds = strtol(text, &end, 10);
+   if (*end || seconds < 1 || seconds > MAX_TIMEOUT_SECONDS) {
+      mygpu_say("MYGPU_TIMEOUT is '%s'; give whole seconds, from 1 to %d", text,
+                MAX_TIMEOUT_SECONDS);
+      return false;
+   }
+   device->timeout_seconds = seconds;
+   return true;
+}
+
+static bool
+load_backend(struct mygpu_device *device, const char *path)
+{
+   static const char advice[] = "set MYGPU_DEVICE to sim, null, or the path of a Vortex backend";
+
+   /* Upstream's backends leave symbols undefined that they never call. */
+   void *library = dlopen(path, RTLD_LAZY | RTLD_LOCAL);
+   if (!library) {
+      mygpu_say("%s; %s", dlerror(), advice);
+      return false;
+   }
+
+   int (*init)(struct mygpu_backend *) = dlsym(library, "vx_dev_init");
+   const struct mygpu_backend *table = &device->backend;
+   if (!init || init(&device->backend) || !table->open || !table->close || !table->write_register ||
+       !table->read_register || !table->alloc_host_memory || !table->free_host_memory) {
+      mygpu_say("%s is not a Vortex 3.0 backend; %s", path, advice);
+      return false;
+   }
+
+   device->model = dlsym(library, "mygpu_sim_extras");
+   return true;
+}
+
+static bool
+start_ring(struct mygpu_device *device, const char *path)
+{
+   struct mygpu_encoder *encoder = &device->encoder;
+   encoder->ring.ops = &ring_ops;
+
+   const char *refusal = mygpu_ring_probe(&encoder->ring, &encoder->shape);
+   if (refusal) {
+      mygpu_say("cannot use %s: %s", path, refusal);
+      return false;
+   }
+
+   void *memory;
+   uint64_t bus_address;
+   if (device->backend.alloc_host_memory(device->dev, mygpu_ring_memory_size(&encoder->shape),
+                                         &memory, &bus_address)) {
+      mygpu_say("%s has no host memory for the command ring; a board needs it enabled", path);
+      return false;
+   }
+   mygpu_ring_start(&encoder->ring, &encoder->shape, memory, bus_address);
+   return true;
+}
+
+static bool
+open_backend(struct mygpu_device *device, const char *path)
+{
+   if (!load_backend(device, path) || !read_timeout(device))
+      return false;
+
+   if (device->backend.open(&device->dev)) {
+      /* The model has said why. */
+      if (!device->model)
+         mygpu_say("%s could not open its device; check the board and its bitstream", path);
+      return false;
+   }
+
+   if (!start_ring(device, path)) {
+      mygpu_device_close(device);
+      return false;
+   }
+
+   if (device->model)
+      device->model->set_launch_timeout(device->dev, device->timeout_seconds * 1000);
+   return true;
+}
+
+bool
+mygpu_device_open(struct mygpu_device *device)
+{
+   const char *name = debug_get_option("MYGPU_DEVICE", "");
+   if (strcmp(name, "null") != 0)
+      return open_backend(device, *name && strcmp(name, "sim") != 0 ? name : MODEL_LIBRARY);
+
+   /* The shape of upstream's default build. */
+   device->encoder.shape = (struct mygpu_shape){
+      .lanes = 4, .warps = 4, .cores = 1, .memory_end = MYGPU_MEM_TEX_END, .has_tex = true};
+   device->is_null = true;
+   return true;
+}
+
+void
+mygpu_device_close(struct mygpu_device *device)
+{
+   if (!device->is_null)
+      device->backend.close(device->dev);
+}

@@ -1,0 +1,29 @@
+/* SPDX-License-Identifier: MIT */
+
+/* A Vortex behind a backend library, driven from user space by the shim or by mygpu-replay. */
+
+#pragma once
+
+#include "mygpu/job/mygpu_job.h"
+#include "mygpu/sim/mygpu_sim.h"
+#include "util/macros.h"
+
+struct mygpu_device {
+   struct mygpu_encoder encoder;
+   struct mygpu_backend backend;
+   void *dev;
+   /* NULL unless the backend is the model. */
+   const struct mygpu_sim_extras *model;
+   /* There is no backend, and so no ring: only the shape is set. */
+   bool is_null;
+   bool backend_failed;
+   /* How long one command may run; 0 if only the limit in cycles applies. */
+   uint32_t timeout_seconds;
+};
+
+/* Opens what MYGPU_DEVICE names and starts its ring, or says why not. The device starts zeroed. */
+bool mygpu_device_open(struct mygpu_device *device);
+void mygpu_device_close(struct mygpu_device *device);
+
+/* Prints a line to standard error. */
+void mygpu_say(const char *format, ...) PRINTFLIKE(1, 2);
