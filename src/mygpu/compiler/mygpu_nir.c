@@ -212,18 +212,23 @@ lower_late(nir_shader *nir)
 
 /* Lowering a loop can make values diverge that did not, and with them other loops. */
 static void
-lower_loops(nir_shader *nir)
+lower_divergence(nir_shader *nir)
 {
-   bool progress;
+   bool progress = false;
+
+   nir_divergence_analysis(nir);
+   NIR_PASS(progress, nir, mygpu_nir_opt_select_to_if);
+   if (progress)
+      nir_divergence_analysis(nir);
 
    do {
       progress = false;
-      nir_divergence_analysis(nir);
       NIR_PASS(progress, nir, mygpu_nir_lower_divergent_jumps);
       if (progress) {
          NIR_PASS(_, nir, nir_opt_remove_phis);
          NIR_PASS(_, nir, nir_opt_constant_folding);
          clean_up(nir);
+         nir_divergence_analysis(nir);
       }
    } while (progress);
 }
@@ -245,5 +250,5 @@ mygpu_prepare_nir(nir_shader *nir)
    mygpu_optimize_nir(nir);
    lower_arrays(nir);
    lower_late(nir);
-   lower_loops(nir);
+   lower_divergence(nir);
 }

@@ -15,5 +15,6 @@
 /* Leaves what instruction selection takes, with its divergence analysed. */
 void mygpu_prepare_nir(nir_shader *nir);
 
-/* Needs divergence analysis, and spoils it if there is progress. */
+/* These need divergence analysis, and spoil it if there is progress. */
+bool mygpu_nir_opt_select_to_if(nir_shader *nir);
 bool mygpu_nir_lower_divergent_jumps(nir_shader *nir);

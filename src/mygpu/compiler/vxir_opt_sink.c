@@ -21,13 +21,26 @@ add_use(const struct vxir_program *program, struct vxir_block **users, vxir_valu
    users[value] = common;
 }
 
-/* An empty block stays so, since code there would cost a jump. */
+/* Code on the empty side of a split would cost a jump, and warps that diverge would still run it.
+ */
+static bool
+is_worth_filling(const struct vxir_block *block)
+{
+   if (!list_is_empty(&block->instrs))
+      return true;
+   if (!block->idom->succ[1] || list_is_singular(&block->idom->instrs))
+      return block->idom->succ[1];
+
+   const struct list_head *before_branch = vxir_last_instr(block->idom)->link.prev;
+   return list_entry(before_branch, struct vxir_instr, link)->op != MYGPU_OP_SPLIT;
+}
+
 static struct vxir_block *
 choose_block(struct vxir_block *home, struct vxir_block *user)
 {
    for (struct vxir_block *block = user; block && block != home; block = block->idom) {
       if (block->loop == home->loop && block->frequency < home->frequency &&
-          !list_is_empty(&block->instrs))
+          is_worth_filling(block))
          return block;
    }
    return home;
@@ -52,7 +65,8 @@ move_to_start(struct vxir_program *program, struct vxir_instr *instr, struct vxi
 {
    struct vxir_builder b = vxir_at_start(program, block);
 
-   if (list_entry(b.before, struct vxir_instr, link)->op == MYGPU_OP_JOIN)
+   if (!list_is_empty(&block->instrs) &&
+       list_entry(b.before, struct vxir_instr, link)->op == MYGPU_OP_JOIN)
       b.before = b.before->next;
    vxir_move_instr(&b, instr);
 }
