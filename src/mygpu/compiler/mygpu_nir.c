@@ -140,6 +140,19 @@ simplify(nir_shader *nir)
    } while (progress);
 }
 
+/* NIR has no option to lower this. */
+static bool
+split_imad(nir_builder *b, nir_alu_instr *alu, UNUSED void *data)
+{
+   if (alu->op != nir_op_imad)
+      return false;
+
+   b->cursor = nir_before_instr(&alu->instr);
+   nir_def *product = nir_imul(b, nir_ssa_for_alu_src(b, alu, 0), nir_ssa_for_alu_src(b, alu, 1));
+   nir_def_replace(&alu->def, nir_iadd(b, product, nir_ssa_for_alu_src(b, alu, 2)));
+   return true;
+}
+
 void
 mygpu_optimize_nir(nir_shader *nir)
 {
@@ -148,6 +161,7 @@ mygpu_optimize_nir(nir_shader *nir)
    NIR_PASS(_, nir, nir_lower_var_copies);
    NIR_PASS(_, nir, nir_lower_flrp, 16 | 32 | 64, false);
    NIR_PASS(_, nir, nir_lower_frexp);
+   NIR_PASS(_, nir, nir_shader_alu_pass, split_imad, nir_metadata_control_flow, NULL);
 
    do {
       simplify(nir);
