@@ -1,0 +1,295 @@
+/* SPDX-License-Identifier: MIT */
+
+/*
+ * What the driver tells each kernel, and what kernels tell each other. Every field is one word.
+ * Addresses are the device's.
+ */
+
+#pragma once
+
+#include <stdint.h>
+
+#include "pipe/p_state.h"
+
+/* Vertices snap to this many parts of a pixel. */
+#define MYGPU_SUBPIXEL_BITS 8
+#define MYGPU_SUBPIXELS     (1 << MYGPU_SUBPIXEL_BITS)
+
+/*
+ * Window coordinates that need no clipping. With room left for wide lines and points, an edge spans
+ * under 2^22 subpixels, so that its equation fits 32 bits near the edge.
+ */
+#define MYGPU_GUARD_BAND_MIN (-3800)
+#define MYGPU_GUARD_BAND_MAX 12000
+#define MYGPU_MAX_WIDTH      255.0f
+
+#define MYGPU_FRUSTUM_PLANES 6
+#define MYGPU_MAX_ATTRIBUTES 16
+#define MYGPU_MAX_UBOS       15
+#define MYGPU_MSAA_SAMPLES   4
+
+/* Starts every argument block. */
+struct mygpu_launch_args {
+   uint32_t scratch;
+   uint32_t blocks;
+   /* Of vertices, primitives or rows: whatever the kernel works through. */
+   uint32_t count;
+};
+
+struct mygpu_index_args {
+   /* 0 if positions in the draw are vertex numbers already. */
+   uint32_t address;
+   uint32_t size_log2;
+   uint32_t mask;
+};
+
+struct mygpu_attribute_args {
+   uint32_t address;
+   uint32_t stride;
+   /* The last element that lies within the buffer. */
+   uint32_t last;
+   uint32_t divisor;
+};
+
+struct mygpu_ubo_args {
+   uint32_t address;
+   /* Loads start no further in than this, and a vector fits after it. */
+   uint32_t limit;
+};
+
+struct mygpu_vertex_args {
+   struct mygpu_launch_args launch;
+   struct mygpu_index_args indices;
+   /* Added to the index or position, to give the vertex number. */
+   uint32_t first_vertex;
+   uint32_t vertices_per_instance;
+   uint32_t first_instance;
+   uint32_t base_instance;
+   uint32_t output;
+   /* What an attribute with no buffer reads. */
+   uint32_t zeros[4];
+   struct mygpu_attribute_args attributes[];
+};
+
+/* Where a primitive is in a draw that restarts: which one of which strip. */
+struct mygpu_strip_place {
+   /* Of the strip's first vertex. */
+   uint32_t position;
+   uint32_t number;
+   uint32_t strip_primitives;
+   uint32_t id;
+};
+
+/* How to find the vertices of primitives. */
+struct mygpu_assembly_args {
+   struct mygpu_launch_args launch;
+   uint32_t vertices;
+   uint32_t vertex_stride;
+   /* After a geometry shader: for each vertex, its strip's length so far, or 0 if not emitted. */
+   uint32_t strip_lengths;
+   /* With primitive restart: a mygpu_strip_place for each primitive of an instance. */
+   uint32_t strip_places;
+   struct mygpu_index_args indices;
+   /* The index of the first vertex shaded. */
+   uint32_t min_index;
+   uint32_t vertices_per_instance;
+   uint32_t primitives_per_instance;
+   uint32_t first_primitive;
+};
+
+struct mygpu_geometry_args {
+   struct mygpu_assembly_args assembly;
+   uint32_t output;
+   uint32_t output_strip_lengths;
+};
+
+struct mygpu_capture_buffer_args {
+   uint32_t address;
+   uint32_t size;
+   /* 0 if the buffer is not in use. */
+   uint32_t stride;
+   /* Of the word that holds the bytes written so far. */
+   uint32_t offset_address;
+   uint32_t first_word;
+   uint32_t end_word;
+};
+
+struct mygpu_capture_word {
+   uint32_t vertex_offset;
+   uint32_t buffer_offset;
+};
+
+struct mygpu_capture_args {
+   struct mygpu_assembly_args assembly;
+   /* Of 64-bit counters, or 0. */
+   uint32_t generated;
+   uint32_t written;
+   struct mygpu_capture_buffer_args buffers[PIPE_MAX_SO_BUFFERS];
+   struct mygpu_capture_word words[];
+};
+
+struct mygpu_rect {
+   uint32_t x0, y0, x1, y1;
+};
+
+enum mygpu_primitive_kind {
+   MYGPU_POINT,
+   MYGPU_LINE,
+   MYGPU_TRIANGLE,
+   MYGPU_KIND_COUNT,
+};
+
+struct mygpu_user_plane_args {
+   /* Within a vertex: of the clip distance, or of the position to apply the equation to. */
+   uint32_t offset;
+   float equation[4];
+};
+
+struct mygpu_setup_args {
+   struct mygpu_assembly_args assembly;
+   uint32_t records;
+   /* For each record, its first row, and the row after its last << 16. */
+   uint32_t rows;
+
+   float scale[3];
+   float translate[3];
+   struct mygpu_rect scissor;
+   /* 1 if a sample exactly on a horizontal edge belongs to the polygon above it. */
+   uint32_t bottom_rule;
+   /* How far, in subpixels, a sample can lie from its pixel's centre. */
+   float sample_reach;
+
+   /* Plane 2n is where axis n + frustum[2n] * w = 0, and plane 2n + 1 likewise for -axis n. */
+   float frustum[MYGPU_FRUSTUM_PLANES];
+   uint32_t enabled_planes;
+
+   uint32_t front_ccw;
+   uint32_t cull_faces;
+   /* A bit for each mygpu_primitive_kind that a polygon drawn as such is offset. */
+   uint32_t offset_kinds;
+   float offset_units;
+   float offset_scale;
+   float offset_clamp;
+   uint32_t float_depth;
+
+   float line_width;
+   float point_size;
+   /* 1, or -1 if the point coordinate t falls with the row. */
+   float point_t_sign;
+   uint32_t last_layer;
+
+   /* Within a vertex; 0 for what it lacks. */
+   uint32_t point_size_offset;
+   uint32_t layer_offset;
+   uint32_t edge_flag_offset;
+
+   struct mygpu_user_plane_args user_planes[];
+};
+
+struct mygpu_stipple_args {
+   struct mygpu_launch_args launch;
+   uint32_t records;
+   uint32_t record_size;
+   /* Of the word that carries the count from one launch to the next. */
+   uint32_t carry;
+};
+
+/* value = at_origin + dx * (x - origin x) + dy * (y - origin y), in pixels. */
+struct mygpu_plane {
+   float dx, dy, at_origin;
+};
+
+/* A polygon's edge that is not horizontal, from top to bottom, in subpixels. */
+struct mygpu_edge {
+   /* The first sample row that it bounds; it bounds dy of them. */
+   int32_t top;
+   int32_t dx, dy;
+   /* The centre of pixel i is left of the edge if i * 256 * dy - (y - top) * dx - c < 0. */
+   int32_t c;
+   /* x + slope * (y - top) is about where it crosses row y, in pixels. */
+   float x, slope;
+   uint32_t is_right;
+};
+
+/* A point, line or triangle, set up as a convex polygon. */
+struct mygpu_record {
+   uint32_t vertices[3];
+   uint32_t provoking_vertex;
+   uint32_t id;
+   uint32_t layer;
+   uint32_t is_back;
+   uint32_t kind;
+
+   float origin[2];
+   /* The weights of vertices 1 and 2, each divided by w. */
+   struct mygpu_plane weight[2];
+   struct mygpu_plane inverse_w;
+   struct mygpu_plane depth;
+
+   /* The end of the edges in use. */
+   uint32_t edges_end;
+
+   /* Of a point, its coordinate. Of a line, pixels along it and across it. */
+   struct mygpu_plane st[2];
+   /* Where a smooth point or line fades out, in pixels from its middle. */
+   float radius;
+   uint32_t stipple_restart;
+   uint32_t stipple_length;
+   uint32_t stipple_start;
+
+   struct mygpu_edge edges[];
+};
+
+struct mygpu_surface_args {
+   uint32_t address;
+   uint32_t row_stride;
+   uint32_t layer_stride;
+   uint32_t sample_stride;
+};
+
+struct mygpu_stencil_args {
+   uint32_t reference;
+   uint32_t value_mask;
+   uint32_t write_mask;
+};
+
+/* A block's counter has a cache line to itself. */
+#define MYGPU_COUNTER_STRIDE 64
+
+struct mygpu_raster_args {
+   /* The number of blocks is a power of two. */
+   struct mygpu_launch_args launch;
+   uint32_t records;
+   uint32_t record_size;
+   uint32_t rows;
+   /* Block n owns each band of rows whose number is n modulo the blocks. */
+   uint32_t band_rows_log2;
+   int32_t scissor_x0, scissor_x1;
+
+   float min_depth, max_depth;
+   struct mygpu_stencil_args stencil[2];
+   float alpha_reference;
+   uint32_t sample_mask;
+   float blend_color[4];
+   uint32_t line_stipple_factor;
+   uint32_t line_stipple_pattern;
+   /* Of 32 rows. */
+   uint32_t polygon_stipple;
+   /* Of a 64-bit counter for each block. */
+   uint32_t samples_passed;
+
+   struct mygpu_surface_args depth_stencil;
+   struct mygpu_surface_args color[PIPE_MAX_COLOR_BUFS];
+};
+
+/* Fills or copies launch.count rows in each of some layers. */
+struct mygpu_box_args {
+   struct mygpu_launch_args launch;
+   uint32_t row_bytes;
+   uint32_t layers;
+   struct mygpu_surface_args dst;
+   struct mygpu_surface_args src;
+   /* Both repeat along a row. */
+   uint32_t value[4];
+   uint32_t mask[4];
+};

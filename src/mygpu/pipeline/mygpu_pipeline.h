@@ -1,0 +1,185 @@
+/* SPDX-License-Identifier: MIT */
+
+/*
+ * The graphics pipeline as kernels. A draw launches, in this order:
+ *
+ *   vertex     fetches and shades vertices
+ *   geometry   runs the geometry shader, if there is one
+ *   capture    does transform feedback and counts primitives, if asked to
+ *   setup      clips and culls, and writes a record for each primitive
+ *   stipple    carries the line stipple's count along strips, if need be
+ *   raster     shades, tests and blends the pixels of each record
+ *
+ * A key holds all the state that a kernel's code depends on. Keys are compared as bytes, so zero
+ * them first.
+ */
+
+#pragma once
+
+#include "compiler/nir/nir.h"
+
+#include "mygpu_args.h"
+#include "mygpu_texture.h"
+
+/* What a shader needs and makes, whatever the state. */
+struct mygpu_shader_info {
+   /* Masks of VARYING_SLOT_*, or for a fragment shader's outputs of FRAG_RESULT_*. */
+   uint64_t inputs;
+   uint64_t outputs;
+   unsigned attribute_count;
+   unsigned ubo_count;
+   /* Bytes of the default uniform block that are read at constant offsets. */
+   unsigned uniform_size;
+   bool indirect_uniforms;
+   struct mygpu_texture_usage textures;
+
+   /* Offsets in the argument block, which ends with the uniforms. */
+   unsigned ubos_offset;
+   unsigned textures_offset;
+   unsigned uniforms_offset;
+};
+
+/* A vertex is four words for each varying slot that is written, the position first. */
+static inline unsigned
+mygpu_slot_offset(uint64_t slots, gl_varying_slot slot)
+{
+   return 16 * util_bitcount64(slots & BITFIELD64_MASK(slot));
+}
+
+static inline unsigned
+mygpu_vertex_size(uint64_t slots)
+{
+   return 16 * util_bitcount64(slots);
+}
+
+struct mygpu_attribute_key {
+   uint16_t format;
+   /* Of every element's address: 1, 2 or 4. */
+   uint8_t align;
+   bool instanced;
+};
+
+struct mygpu_vertex_key {
+   struct mygpu_attribute_key attributes[MYGPU_MAX_ATTRIBUTES];
+   bool clamp_color;
+};
+
+struct mygpu_assembly_key {
+   /* enum mesa_prim */
+   uint8_t mode;
+   bool first_provokes;
+   bool restarts;
+   bool after_geometry;
+};
+
+struct mygpu_geometry_key {
+   uint64_t input_slots;
+   struct mygpu_assembly_key assembly;
+   bool clamp_color;
+};
+
+struct mygpu_setup_key {
+   struct mygpu_assembly_key assembly;
+   uint8_t user_planes;
+   /* The shader writes distances, rather than the planes having equations. */
+   bool clip_distances;
+   /* enum mygpu_primitive_kind, for what each face of a polygon is drawn as. */
+   uint8_t front_kind, back_kind;
+   bool offset;
+   bool rectangular_lines, smooth_lines, stippled_lines;
+   bool snapped_points, smooth_points;
+};
+
+struct mygpu_stencil_key {
+   uint8_t func, fail_op, depth_fail_op, pass_op;
+};
+
+struct mygpu_color_key {
+   /* PIPE_FORMAT_NONE if nothing is written. */
+   uint16_t format;
+   uint8_t mask;
+   bool blend;
+   uint8_t rgb_func, rgb_src, rgb_dst;
+   uint8_t alpha_func, alpha_src, alpha_dst;
+};
+
+struct mygpu_raster_key {
+   uint64_t input_slots;
+   struct mygpu_color_key color[PIPE_MAX_COLOR_BUFS];
+   /* PIPE_FORMAT_NONE if there is neither a depth nor a stencil test. */
+   uint16_t depth_stencil_format;
+   bool depth_test, depth_write, stencil_test;
+   uint8_t depth_func;
+   struct mygpu_stencil_key stencil[2];
+   /* PIPE_FUNC_ALWAYS and PIPE_LOGICOP_COPY when off. */
+   uint8_t alpha_func, logic_op;
+
+   /* The framebuffer has four samples; and each has coverage and depth of its own. */
+   bool four_samples, multisample;
+   bool alpha_to_coverage, alpha_to_one;
+   bool layered, count_samples, clamp_color;
+   bool flat_colors, two_sided;
+   bool polygon_stipple, line_stipple, smooth_lines, smooth_points;
+   /* Whether there are points, and which texture coordinates they replace. */
+   bool points;
+   uint8_t sprite_coords;
+};
+
+struct mygpu_box_key {
+   /* 1, 2 or 4. */
+   uint8_t element_size;
+   bool copy;
+   bool masked;
+};
+
+/* A shader and what it samples. The build functions take over the NIR. */
+struct mygpu_shader_source {
+   nir_shader *nir;
+   const struct mygpu_shader_info *info;
+   const struct mygpu_texture_key *textures;
+};
+
+/* Does the lowering that needs no state. */
+void mygpu_preprocess_shader(nir_shader *nir, struct mygpu_shader_info *info);
+
+nir_shader *mygpu_build_vertex(const struct mygpu_shader_source *source,
+                               const struct mygpu_vertex_key *key, unsigned lanes);
+nir_shader *mygpu_build_geometry(const struct mygpu_shader_source *source,
+                                 const struct mygpu_geometry_key *key, unsigned lanes);
+nir_shader *mygpu_build_capture(const struct mygpu_assembly_key *key, unsigned lanes);
+nir_shader *mygpu_build_setup(const struct mygpu_setup_key *key, unsigned lanes);
+nir_shader *mygpu_build_stipple(void);
+nir_shader *mygpu_build_raster(const struct mygpu_shader_source *source,
+                               const struct mygpu_raster_key *key, unsigned lanes);
+nir_shader *mygpu_build_box(const struct mygpu_box_key *key, unsigned lanes);
+
+/* How many points, lines or triangles a draw of so many vertices has. */
+unsigned mygpu_primitive_count(enum mesa_prim mode, unsigned vertices);
+enum mygpu_primitive_kind mygpu_primitive_kind(enum mesa_prim mode);
+
+/* A bit for each mygpu_primitive_kind that reaches the raster kernel. */
+static inline unsigned
+mygpu_kinds_drawn(const struct mygpu_setup_key *key)
+{
+   return BITFIELD_BIT(key->front_kind) | BITFIELD_BIT(key->back_kind);
+}
+
+/* A triangle drawn as lines or points takes three records. */
+unsigned mygpu_records_per_primitive(const struct mygpu_setup_key *key);
+unsigned mygpu_record_size(const struct mygpu_setup_key *key);
+
+/* A warp's lanes cover a stamp of pixels: 2x2, 4x2, 4x4 or 8x4. */
+static inline unsigned
+mygpu_stamp_rows(unsigned lanes)
+{
+   return lanes >= 16 ? 4 : 2;
+}
+
+/* Subpixels from the pixel's centre, in the standard pattern. */
+static inline int
+mygpu_sample_offset(unsigned sample, unsigned axis)
+{
+   static const int8_t sixteenths[MYGPU_MSAA_SAMPLES][2] = {{-2, -6}, {6, -2}, {-6, 2}, {2, 6}};
+
+   return sixteenths[sample][axis] * (MYGPU_SUBPIXELS / 16);
+}

@@ -1,0 +1,77 @@
+/* SPDX-License-Identifier: MIT */
+
+/* Brings a shader from any front end into one form, and finds what it needs. */
+
+#include "mygpu_discard.h"
+#include "mygpu_pipeline.h"
+#include "mygpu_uniforms.h"
+#include "mygpu_varyings.h"
+
+static bool
+gather_intrinsic(nir_builder *b, nir_intrinsic_instr *intr, void *data)
+{
+   struct mygpu_shader_info *info = data;
+
+   switch (intr->intrinsic) {
+   case nir_intrinsic_load_ubo:
+      mygpu_gather_ubo_load(b->shader, intr, info);
+      break;
+   case nir_intrinsic_load_input:
+   case nir_intrinsic_load_interpolated_input:
+   case nir_intrinsic_load_per_vertex_input:
+      if (b->shader->info.stage == MESA_SHADER_VERTEX)
+         info->attribute_count = MAX2(info->attribute_count, nir_intrinsic_base(intr) + 1);
+      else
+         info->inputs |= BITFIELD64_BIT(mygpu_io_slot(intr));
+      break;
+   case nir_intrinsic_store_output:
+      info->outputs |= BITFIELD64_BIT(mygpu_io_slot(intr));
+      break;
+   default:
+      break;
+   }
+   return false;
+}
+
+static unsigned
+stage_args_size(gl_shader_stage stage, const struct mygpu_shader_info *info)
+{
+   switch (stage) {
+   case MESA_SHADER_VERTEX:
+      return sizeof(struct mygpu_vertex_args) +
+             info->attribute_count * sizeof(struct mygpu_attribute_args);
+   case MESA_SHADER_GEOMETRY:
+      return sizeof(struct mygpu_geometry_args);
+   default:
+      return sizeof(struct mygpu_raster_args);
+   }
+}
+
+void
+mygpu_preprocess_shader(nir_shader *nir, struct mygpu_shader_info *info)
+{
+   *info = (struct mygpu_shader_info){0};
+
+   /* Shaders that come as TGSI still use variables. */
+   if (!nir->info.io_lowered)
+      nir_lower_io_passes(nir, false);
+
+   /* Passes that draw the same geometry with different shaders count on the same depths. */
+   if (nir->info.stage != MESA_SHADER_FRAGMENT)
+      NIR_PASS(_, nir, nir_propagate_invariant, true);
+
+   NIR_PASS(_, nir, nir_opt_constant_folding);
+   NIR_PASS(_, nir, nir_io_add_const_offset_to_base, nir_var_shader_in | nir_var_shader_out);
+   if (nir->info.stage == MESA_SHADER_FRAGMENT)
+      NIR_PASS(_, nir, mygpu_nir_leave_loops_on_discard);
+   mygpu_preprocess_textures(nir, &info->textures);
+   nir_shader_intrinsics_pass(nir, gather_intrinsic, nir_metadata_all, info);
+
+   if (nir->info.stage != MESA_SHADER_FRAGMENT)
+      info->outputs |= VARYING_BIT_POS;
+
+   info->ubos_offset = stage_args_size(nir->info.stage, info);
+   info->textures_offset = info->ubos_offset + info->ubo_count * sizeof(struct mygpu_ubo_args);
+   info->uniforms_offset = info->textures_offset + mygpu_texture_args_size(&info->textures);
+   nir_sweep(nir);
+}

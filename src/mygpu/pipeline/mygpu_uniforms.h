@@ -1,0 +1,13 @@
+/* SPDX-License-Identifier: MIT */
+
+/* Uniforms and uniform buffers as loads that stay within their memory. */
+
+#pragma once
+
+#include "mygpu_pipeline.h"
+
+/* Counts a load_ubo in the shader's needs. */
+void mygpu_gather_ubo_load(const nir_shader *nir, nir_intrinsic_instr *load,
+                           struct mygpu_shader_info *info);
+
+bool mygpu_nir_lower_uniforms(nir_shader *nir, const struct mygpu_shader_info *info);
