@@ -11,14 +11,13 @@
 #pragma once
 
 #include "mygpu/drm/mygpu_winsys.h"
-#include "util/list.h"
+#include "mygpu/hw/mygpu_regs.h"
 #include "util/simple_mtx.h"
 #include "util/u_dynarray.h"
 
 #include "mygpu_stream.h"
 
 #define MYGPU_MAX_JOBS_IN_FLIGHT 4
-#define MYGPU_TEX_STAGE_DCRS     21
 
 struct mygpu_job {
    uint32_t fence;
@@ -36,6 +35,8 @@ struct mygpu_queue {
    struct mygpu_job jobs[MYGPU_MAX_JOBS_IN_FLIGHT];
 
    struct util_dynarray cmds;
+   /* Takes the place of a command that there is no memory for. */
+   struct drm_mygpu_cmd dropped;
    struct util_dynarray handles;
    /* Buffers that were freed while the job being recorded lists them. */
    struct util_dynarray freed;
@@ -48,8 +49,8 @@ struct mygpu_queue {
    /* What the TEX registers hold. */
    struct {
       uint32_t selected;
-      uint32_t known[2];
-      uint32_t value[2][MYGPU_TEX_STAGE_DCRS];
+      uint32_t known[MYGPU_TEX_STAGES];
+      uint32_t value[MYGPU_TEX_STAGES][MYGPU_DCR_TEX_BANK_SIZE];
    } tex;
 };
 
@@ -57,12 +58,20 @@ void mygpu_queue_init(struct mygpu_queue *queue, struct mygpu_winsys *ws);
 void mygpu_queue_finish(struct mygpu_queue *queue);
 void mygpu_queue_lock(struct mygpu_queue *queue);
 
-/* Submits first if the job has grown large, so call it only between whole operations. */
+/* Both submit the job if it has grown large, so they come only between launches. */
 void mygpu_queue_unlock(struct mygpu_queue *queue);
+void mygpu_queue_pace(struct mygpu_queue *queue);
+
+/* Waits until the device is idle and all freed memory is back. */
+void mygpu_queue_reclaim(struct mygpu_queue *queue);
 
 /* Flags are MYGPU_BO_*. Returns false when memory runs out. */
 bool mygpu_memory_create(struct mygpu_queue *queue, uint64_t size, uint32_t flags,
                          struct mygpu_memory *memory);
+
+/* Device memory alone. Before giving up it waits for freed memory, so it comes between launches. */
+bool mygpu_memory_create_or_reclaim(struct mygpu_queue *queue, uint64_t size,
+                                    struct mygpu_memory *memory);
 
 /* The memory lasts until the commands already recorded have run. */
 void mygpu_memory_destroy(struct mygpu_queue *queue, struct mygpu_memory *memory);
@@ -84,7 +93,8 @@ bool mygpu_queue_download(struct mygpu_queue *queue, struct mygpu_memory *src, u
 /* Writes a register of a TEX stage, unless it holds the value already. */
 void mygpu_queue_write_tex(struct mygpu_queue *queue, unsigned stage, uint32_t dcr, uint32_t value);
 
-/* Says that the next launch reads, through TEX, texels that an earlier launch may have written. */
+/* Makes what launches have stored visible to TEX and to transfers, which have caches of their own.
+ */
 void mygpu_queue_tex_barrier(struct mygpu_queue *queue);
 
 void mygpu_queue_launch(struct mygpu_queue *queue, struct mygpu_memory *code, uint32_t code_offset,

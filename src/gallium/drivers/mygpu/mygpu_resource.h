@@ -18,6 +18,7 @@ struct mygpu_resource {
    /* The device copy. Its address never changes. */
    struct mygpu_memory memory;
    uint8_t *host;
+   void *host_allocation;
 
    /* The bytes of each copy that are newer than the other's. The queue's lock guards them. */
    struct mygpu_ranges host_newer;
@@ -28,6 +29,7 @@ struct mygpu_resource {
 
    /* For mygpu_present.c. */
    struct sw_displaytarget *display_target;
+   unsigned display_stride;
 };
 
 static inline struct mygpu_resource *
@@ -60,3 +62,20 @@ uint32_t mygpu_resource_write(struct mygpu_queue *queue, struct mygpu_resource *
 /* Brings the range of the host copy up to date, waiting for the device if need be. */
 bool mygpu_resource_fetch(struct mygpu_queue *queue, struct mygpu_resource *resource,
                           struct mygpu_range range);
+
+/* A buffer for the driver's own use, full of zeros. */
+struct pipe_resource *mygpu_zeroed_buffer(struct pipe_context *pctx, unsigned size);
+
+/* Notes that the CPU has written to the range of the host copy, which was up to date. */
+void mygpu_resource_host_wrote(struct mygpu_resource *resource, struct mygpu_range range);
+
+/* The byte that a box starts at, in either copy. */
+uint32_t mygpu_resource_box_offset(const struct mygpu_resource *resource, unsigned level,
+                                   const struct pipe_box *box);
+
+/* A range of a buffer, cut to the buffer's size. */
+static inline struct mygpu_range
+mygpu_buffer_range(const struct pipe_resource *buffer, uint64_t offset, uint64_t size)
+{
+   return (struct mygpu_range){MIN2(offset, buffer->width0), MIN2(offset + size, buffer->width0)};
+}

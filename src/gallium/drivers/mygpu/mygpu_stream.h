@@ -25,10 +25,14 @@ struct mygpu_stream_chunk {
    struct list_head link;
    struct mygpu_memory memory;
    uint32_t used;
+   /* For arguments: the command in the job that uploads the chunk. */
+   uint32_t upload;
 };
 
 struct mygpu_stream {
+   /* The first is being filled. */
    struct list_head chunks;
+   struct list_head spare;
    uint32_t bo_flags;
    uint64_t used;
 };
@@ -42,3 +46,9 @@ struct mygpu_slice mygpu_stream_alloc(struct mygpu_stream *stream, struct mygpu_
 
 /* Takes back all space, once the job that used it has ended. */
 void mygpu_stream_reset(struct mygpu_stream *stream, struct mygpu_winsys *ws);
+
+static inline struct mygpu_stream_chunk *
+mygpu_slice_chunk(struct mygpu_slice slice)
+{
+   return list_entry(slice.memory, struct mygpu_stream_chunk, memory);
+}

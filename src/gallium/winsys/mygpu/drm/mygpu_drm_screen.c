@@ -3,6 +3,8 @@
 /* Gives each open file of the device one screen, since buffer handles belong to the file. */
 
 #include "mygpu/mygpu_public.h"
+#include <stddef.h>
+
 #include "util/u_screen.h"
 
 #include "mygpu_drm_public.h"

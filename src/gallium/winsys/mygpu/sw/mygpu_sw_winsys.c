@@ -7,6 +7,7 @@
 #include "mygpu_sw_public.h"
 
 #include <fcntl.h>
+#include <stdbool.h>
 #include <string.h>
 #include <unistd.h>
 #include <xf86drm.h>

@@ -1,0 +1,93 @@
+/* SPDX-License-Identifier: MIT */
+
+/* Uniforms and uniform buffers. */
+
+#include "util/u_inlines.h"
+
+#include "mygpu_shader.h"
+
+#define VECTOR_SIZE 16
+
+static void
+set_uniforms(struct pipe_context *pctx, struct util_dynarray *uniforms,
+             const struct pipe_constant_buffer *cb)
+{
+   util_dynarray_clear(uniforms);
+   if (!cb || !cb->buffer_size || (!cb->user_buffer && !cb->buffer))
+      return;
+
+   void *copy = util_dynarray_grow_bytes(uniforms, cb->buffer_size, 1);
+
+   if (copy && cb->user_buffer)
+      memcpy(copy, cb->user_buffer, cb->buffer_size);
+   else if (copy)
+      pipe_buffer_read(pctx, cb->buffer, cb->buffer_offset, cb->buffer_size, copy);
+}
+
+static void
+mygpu_set_constant_buffer(struct pipe_context *pctx, enum pipe_shader_type type, uint index,
+                          bool take_ownership, const struct pipe_constant_buffer *cb)
+{
+   struct mygpu_stage_state *stage = &mygpu_context(pctx)->stage[type];
+
+   util_copy_constant_buffer(&stage->ubos[index], cb, take_ownership);
+   if (index == 0)
+      set_uniforms(pctx, &stage->uniforms, cb);
+}
+
+unsigned
+mygpu_uniforms_size(const struct mygpu_stage_state *stage)
+{
+   const struct mygpu_shader_info *info = &stage->shader->info;
+   unsigned size = info->uniform_size;
+
+   if (info->indirect_uniforms)
+      size = MAX2(size, align(stage->uniforms.size, 4));
+
+   /* A vector of zeros at the end is what a load out of range, or from no buffer, reads. */
+   return info->ubo_count ? size + VECTOR_SIZE : size;
+}
+
+static struct mygpu_ubo_args
+emit_buffer(struct mygpu_queue *queue, const struct pipe_constant_buffer *cb, uint32_t zeros)
+{
+   if (!cb->buffer || cb->buffer_offset >= cb->buffer->width0)
+      return (struct mygpu_ubo_args){.address = zeros};
+
+   struct mygpu_range range = mygpu_buffer_range(cb->buffer, cb->buffer_offset, cb->buffer_size);
+
+   return (struct mygpu_ubo_args){
+      .address = mygpu_resource_read(queue, mygpu_resource(cb->buffer), range) + range.start,
+      .limit = ROUND_DOWN_TO(range.end - range.start, 4),
+   };
+}
+
+void
+mygpu_emit_constants(struct mygpu_queue *queue, const struct mygpu_stage_state *stage,
+                     struct mygpu_slice args)
+{
+   const struct mygpu_shader_info *info = &stage->shader->info;
+   char *uniforms = (char *)args.cpu + info->uniforms_offset;
+   unsigned size = mygpu_uniforms_size(stage);
+   unsigned padding = info->ubo_count ? VECTOR_SIZE : 0;
+   unsigned copied = MIN2(size - padding, stage->uniforms.size);
+
+   if (copied)
+      memcpy(uniforms, stage->uniforms.data, copied);
+   memset(uniforms + copied, 0, size - copied);
+
+   if (!info->ubo_count)
+      return;
+
+   struct mygpu_ubo_args *ubos = (void *)((char *)args.cpu + info->ubos_offset);
+
+   ubos[0] = (struct mygpu_ubo_args){args.address + info->uniforms_offset, size - padding};
+   for (unsigned i = 1; i < info->ubo_count; i++)
+      ubos[i] = emit_buffer(queue, &stage->ubos[i], ubos[0].address + ubos[0].limit);
+}
+
+void
+mygpu_init_constant_functions(struct pipe_context *pctx)
+{
+   pctx->set_constant_buffer = mygpu_set_constant_buffer;
+}

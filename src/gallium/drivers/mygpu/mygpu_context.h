@@ -1,0 +1,129 @@
+/* SPDX-License-Identifier: MIT */
+
+#pragma once
+
+#include "mygpu/pipeline/mygpu_pipeline.h"
+#include "pipe/p_context.h"
+#include "util/u_suballoc.h"
+
+#include "mygpu_resource.h"
+#include "mygpu_screen.h"
+#include "mygpu_texture_state.h"
+
+/* Which of the draw's kernels, and arguments derived from state, must be worked out again. */
+enum mygpu_dirty {
+   MYGPU_DIRTY_VERTEX = 1 << 0,
+   MYGPU_DIRTY_GEOMETRY = 1 << 1,
+   MYGPU_DIRTY_SETUP = 1 << 2,
+   MYGPU_DIRTY_RASTER = 1 << 3,
+   /* Only the raster kernel's textures. */
+   MYGPU_DIRTY_FRAGMENT = 1 << 4,
+   MYGPU_DIRTY_ALL = (1 << 5) - 1,
+};
+
+struct mygpu_stage_state {
+   struct mygpu_shader *shader;
+   struct mygpu_texture_bindings textures;
+   /* The first is the default block, which is read from its copy in uniforms. */
+   struct pipe_constant_buffer ubos[MYGPU_MAX_UBOS];
+   struct util_dynarray uniforms;
+
+   struct mygpu_kernel *kernel;
+   struct mygpu_texture_key texture_keys[MYGPU_MAX_TEXTURES];
+};
+
+struct mygpu_vertex_elements {
+   unsigned count;
+   struct pipe_vertex_element elements[MYGPU_MAX_ATTRIBUTES];
+};
+
+struct mygpu_context {
+   struct pipe_context base;
+   struct mygpu_screen *screen;
+   struct blitter_context *blitter;
+   struct u_suballocator descriptors;
+   enum mygpu_dirty dirty;
+
+   struct mygpu_stage_state stage[PIPE_SHADER_TYPES];
+
+   struct mygpu_vertex_elements *vertex_elements;
+   struct pipe_vertex_buffer vertex_buffers[PIPE_MAX_ATTRIBS];
+   unsigned vertex_buffer_count;
+
+   struct pipe_stream_output_target *capture_targets[PIPE_MAX_SO_BUFFERS];
+   unsigned capture_target_count;
+   enum mesa_prim capture_mode;
+
+   struct pipe_rasterizer_state *rasterizer;
+   struct pipe_viewport_state viewport;
+   struct pipe_scissor_state scissor;
+   struct pipe_clip_state clip;
+   struct pipe_poly_stipple polygon_stipple;
+
+   struct pipe_depth_stencil_alpha_state *zsa;
+   struct pipe_stencil_ref stencil_ref;
+   struct pipe_blend_state *blend;
+   struct pipe_blend_color blend_color;
+   unsigned sample_mask;
+   struct pipe_framebuffer_state framebuffer;
+
+   struct {
+      struct mygpu_query *samples_passed;
+      struct mygpu_query *primitives_generated;
+      struct mygpu_query *primitives_written;
+      bool paused;
+   } queries;
+
+   struct {
+      struct pipe_query *query;
+      bool skip_when;
+      enum pipe_render_cond_flag mode;
+   } condition;
+
+   /* Derived from the above by the last draw. */
+   struct mygpu_assembly_key input_assembly;
+   struct mygpu_setup_key setup_key;
+   struct mygpu_kernel *setup_kernel;
+   struct mygpu_setup_args *setup_args;
+   struct mygpu_raster_key raster_key;
+   struct mygpu_raster_args raster_args;
+};
+
+static inline struct mygpu_context *
+mygpu_context(struct pipe_context *context)
+{
+   return (struct mygpu_context *)context;
+}
+
+static inline struct mygpu_queue *
+mygpu_context_queue(struct mygpu_context *ctx)
+{
+   return &ctx->screen->queue;
+}
+
+static inline void
+mygpu_dirty_textures(struct mygpu_context *ctx, enum pipe_shader_type stage)
+{
+   ctx->dirty |= stage == PIPE_SHADER_VERTEX     ? MYGPU_DIRTY_VERTEX
+                 : stage == PIPE_SHADER_GEOMETRY ? MYGPU_DIRTY_GEOMETRY
+                                                 : MYGPU_DIRTY_FRAGMENT;
+}
+
+struct pipe_context *mygpu_context_create(struct pipe_screen *screen, void *priv, unsigned flags);
+
+/* Deletes a constant state object that is one allocation. */
+void mygpu_free_state(struct pipe_context *pctx, void *state);
+
+void mygpu_init_blend_functions(struct pipe_context *pctx);
+void mygpu_init_blit_functions(struct pipe_context *pctx);
+void mygpu_init_capture_functions(struct pipe_context *pctx);
+void mygpu_init_clear_functions(struct pipe_context *pctx);
+void mygpu_init_constant_functions(struct pipe_context *pctx);
+void mygpu_init_draw_functions(struct pipe_context *pctx);
+void mygpu_init_framebuffer_functions(struct pipe_context *pctx);
+void mygpu_init_query_functions(struct pipe_context *pctx);
+void mygpu_init_rasterizer_functions(struct pipe_context *pctx);
+void mygpu_init_shader_functions(struct pipe_context *pctx);
+void mygpu_init_transfer_functions(struct pipe_context *pctx);
+void mygpu_init_vertex_functions(struct pipe_context *pctx);
+void mygpu_init_zsa_functions(struct pipe_context *pctx);

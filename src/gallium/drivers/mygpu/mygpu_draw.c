@@ -1,0 +1,199 @@
+/* SPDX-License-Identifier: MIT */
+
+/* Takes a draw through the stages, in pieces small enough to bound the memory between them. */
+
+#include "mygpu_draw.h"
+
+#include "util/u_inlines.h"
+
+#include "mygpu_debug.h"
+#include "mygpu_query.h"
+
+#define VERTEX_BYTES_AT_ONCE (16 * 1024 * 1024)
+#define PRIMITIVES_AT_ONCE   16384
+
+struct stages {
+   bool geometry;
+   bool raster;
+   /* NULL if not needed. */
+   struct mygpu_kernel *capture;
+   struct mygpu_kernel *stipple;
+};
+
+static void
+set_input_assembly(struct mygpu_context *ctx, const struct mygpu_draw *draw)
+{
+   struct mygpu_assembly_key key = {
+      .mode = draw->info->mode,
+      .first_provokes = ctx->rasterizer->flatshade_first,
+      .restarts = draw->strip_places,
+   };
+
+   if (memcmp(&key, &ctx->input_assembly, sizeof(key))) {
+      ctx->input_assembly = key;
+      ctx->dirty |= MYGPU_DIRTY_GEOMETRY | MYGPU_DIRTY_SETUP | MYGPU_DIRTY_RASTER;
+   }
+}
+
+static bool
+update_if_dirty(struct mygpu_context *ctx, enum mygpu_dirty dirty,
+                bool (*update)(struct mygpu_context *))
+{
+   if ((ctx->dirty & dirty) && !update(ctx))
+      return false;
+
+   ctx->dirty &= ~dirty;
+   return true;
+}
+
+static bool
+update_raster_stages(struct mygpu_context *ctx, struct stages *stages)
+{
+   if (ctx->dirty & MYGPU_DIRTY_SETUP)
+      ctx->dirty |= MYGPU_DIRTY_RASTER;
+   if (!update_if_dirty(ctx, MYGPU_DIRTY_SETUP, mygpu_update_setup))
+      return false;
+
+   const struct mygpu_rect *scissor = &ctx->setup_args->scissor;
+
+   stages->raster = scissor->x0 < scissor->x1 && scissor->y0 < scissor->y1;
+   if (!stages->raster)
+      return true;
+
+   if (ctx->setup_key.stippled_lines) {
+      stages->stipple = mygpu_fixed_kernel(ctx->screen, MYGPU_KERNEL_STIPPLE, &(char){0});
+      if (!stages->stipple)
+         return false;
+   }
+   return update_if_dirty(ctx, MYGPU_DIRTY_RASTER | MYGPU_DIRTY_FRAGMENT, mygpu_update_raster);
+}
+
+/* Returns false if the draw cannot be made, or would have no effect. */
+static bool
+update_stages(struct mygpu_context *ctx, struct stages *stages)
+{
+   const struct mygpu_shader *geometry = ctx->stage[PIPE_SHADER_GEOMETRY].shader;
+
+   *stages = (struct stages){.geometry = geometry};
+   if (geometry && !geometry->nir->info.gs.vertices_out)
+      return false;
+
+   if (!ctx->rasterizer->rasterizer_discard && ctx->stage[PIPE_SHADER_FRAGMENT].shader &&
+       !update_raster_stages(ctx, stages))
+      return false;
+
+   if (mygpu_needs_capture(ctx)) {
+      struct mygpu_assembly_key key = mygpu_output_assembly(ctx);
+
+      stages->capture = mygpu_fixed_kernel(ctx->screen, MYGPU_KERNEL_CAPTURE, &key);
+   }
+
+   return (stages->raster || stages->capture) &&
+          update_if_dirty(ctx, MYGPU_DIRTY_VERTEX, mygpu_update_vertex) &&
+          (!geometry || update_if_dirty(ctx, MYGPU_DIRTY_GEOMETRY, mygpu_update_geometry));
+}
+
+static bool
+launch_batch(struct mygpu_context *ctx, const struct stages *stages, struct mygpu_batch batch)
+{
+   struct mygpu_records records;
+
+   if (stages->geometry && !mygpu_launch_geometry(ctx, &batch))
+      return false;
+   if (stages->capture && !mygpu_launch_capture(ctx, stages->capture, &batch))
+      return false;
+
+   return !stages->raster || (mygpu_launch_setup(ctx, stages->stipple, &batch, &records) &&
+                              mygpu_launch_raster(ctx, &records));
+}
+
+static bool
+launch_instances(struct mygpu_context *ctx, const struct stages *stages,
+                 const struct mygpu_draw *draw, uint32_t first_instance, uint32_t instances)
+{
+   uint32_t primitives = draw->primitives * instances;
+   uint32_t at_once = PRIMITIVES_AT_ONCE;
+
+   if (stages->geometry)
+      at_once /= ctx->stage[PIPE_SHADER_GEOMETRY].shader->nir->info.gs.vertices_out;
+
+   if (!mygpu_launch_vertex(ctx, draw, first_instance, instances))
+      return false;
+
+   for (uint32_t first = 0; first < primitives;) {
+      struct mygpu_batch batch = {draw, first, MIN2(primitives - first, at_once)};
+
+      if (!launch_batch(ctx, stages, batch))
+         return false;
+      first += batch.count;
+   }
+   return true;
+}
+
+static void
+launch_draw(struct mygpu_context *ctx, const struct stages *stages, const struct mygpu_draw *draw)
+{
+   unsigned vertex_size = mygpu_vertex_size(ctx->stage[PIPE_SHADER_VERTEX].shader->info.outputs);
+   uint32_t largest = MAX2(draw->shaded_vertices, draw->primitives);
+   uint32_t at_once = MAX2(VERTEX_BYTES_AT_ONCE / vertex_size / largest, 1);
+   uint32_t instances = draw->info->instance_count;
+
+   mygpu_queue_lock(mygpu_context_queue(ctx));
+   for (uint32_t first = 0; first < instances;) {
+      uint32_t count = MIN2(instances - first, at_once);
+
+      if (!launch_instances(ctx, stages, draw, first, count))
+         break;
+      first += count;
+   }
+   mygpu_trim_workspaces(ctx->screen);
+   mygpu_queue_unlock(mygpu_context_queue(ctx));
+}
+
+static void
+draw_range(struct mygpu_context *ctx, const struct pipe_draw_info *info,
+           const struct pipe_draw_start_count_bias *range)
+{
+   struct mygpu_draw draw;
+   struct stages stages;
+
+   if (mygpu_begin_draw(ctx, info, range, &draw)) {
+      mygpu_count(MYGPU_STAT_DRAWS, 1);
+      set_input_assembly(ctx, &draw);
+      if (update_stages(ctx, &stages))
+         launch_draw(ctx, &stages, &draw);
+   }
+   mygpu_end_draw(&draw);
+}
+
+static void
+mygpu_draw_vbo(struct pipe_context *pctx, const struct pipe_draw_info *info, unsigned drawid_offset,
+               const struct pipe_draw_indirect_info *indirect,
+               const struct pipe_draw_start_count_bias *ranges, unsigned range_count)
+{
+   struct mygpu_context *ctx = mygpu_context(pctx);
+   struct pipe_draw_start_count_bias captured = {0};
+
+   if (indirect && indirect->count_from_stream_output) {
+      captured.count = mygpu_captured_vertices(pctx, indirect->count_from_stream_output);
+      ranges = &captured;
+      range_count = 1;
+   }
+
+   if (ctx->stage[PIPE_SHADER_VERTEX].shader && mygpu_condition_allows(ctx)) {
+      for (unsigned i = 0; i < range_count; i++)
+         draw_range(ctx, info, &ranges[i]);
+   }
+
+   if (info->index_size && info->take_index_buffer_ownership) {
+      struct pipe_resource *indices = info->index.resource;
+
+      pipe_resource_reference(&indices, NULL);
+   }
+}
+
+void
+mygpu_init_draw_functions(struct pipe_context *pctx)
+{
+   pctx->draw_vbo = mygpu_draw_vbo;
+}

@@ -1,0 +1,92 @@
+/* SPDX-License-Identifier: MIT */
+
+/*
+ * The stages of a draw. Each has an update function, which picks its kernel with the queue
+ * unlocked, and a launch function, which wants it locked. All return false if the draw must stop.
+ */
+
+#pragma once
+
+#include "mygpu_shader.h"
+
+struct mygpu_draw {
+   const struct pipe_draw_info *info;
+   /* Of one instance. */
+   uint32_t primitives;
+   uint32_t shaded_vertices;
+   /* Added to a shaded vertex's position, or to its index if by_index, to give its number. */
+   uint32_t first_vertex;
+   /* The vertex numbers that may be fetched. */
+   uint32_t min_vertex, max_vertex;
+
+   /* Both are references, or NULL. */
+   struct pipe_resource *indices;
+   struct pipe_resource *strip_places;
+   struct mygpu_range index_range;
+   uint32_t strip_places_offset;
+   uint32_t min_index;
+   /* Each index is shaded in turn, rather than each vertex between the least and the greatest. */
+   bool by_index;
+};
+
+/* A run of primitives that go through the stages together. */
+struct mygpu_batch {
+   const struct mygpu_draw *draw;
+   uint32_t first;
+   uint32_t count;
+   /* Its vertices are a geometry shader's, and each may complete a primitive. */
+   bool after_geometry;
+};
+
+/* Where setup has left a batch, in MYGPU_WORKSPACE_RECORDS. */
+struct mygpu_records {
+   uint32_t count;
+   uint32_t size;
+   uint32_t rows_offset;
+   uint32_t records_offset;
+};
+
+/* mygpu_indices.c. Returns false if there is nothing to draw. */
+bool mygpu_begin_draw(struct mygpu_context *ctx, const struct pipe_draw_info *info,
+                      const struct pipe_draw_start_count_bias *range, struct mygpu_draw *draw);
+void mygpu_end_draw(struct mygpu_draw *draw);
+struct mygpu_index_args mygpu_emit_indices(struct mygpu_context *ctx,
+                                           const struct mygpu_draw *draw);
+
+/* mygpu_vertex.c */
+bool mygpu_update_vertex(struct mygpu_context *ctx);
+bool mygpu_launch_vertex(struct mygpu_context *ctx, const struct mygpu_draw *draw,
+                         uint32_t first_instance, uint32_t instances);
+
+/* mygpu_geometry.c */
+bool mygpu_update_geometry(struct mygpu_context *ctx);
+
+/* Replaces the batch by what the shader emits. */
+bool mygpu_launch_geometry(struct mygpu_context *ctx, struct mygpu_batch *batch);
+
+/* How the primitives that reach capture and setup are put together. */
+struct mygpu_assembly_key mygpu_output_assembly(const struct mygpu_context *ctx);
+struct mygpu_assembly_args mygpu_emit_assembly(struct mygpu_context *ctx,
+                                               const struct mygpu_batch *batch);
+
+/* mygpu_capture.c */
+bool mygpu_needs_capture(const struct mygpu_context *ctx);
+bool mygpu_launch_capture(struct mygpu_context *ctx, struct mygpu_kernel *kernel,
+                          const struct mygpu_batch *batch);
+uint32_t mygpu_captured_vertices(struct pipe_context *pctx,
+                                 struct pipe_stream_output_target *target);
+
+/* mygpu_setup.c. The stipple kernel is NULL unless lines are stippled. */
+bool mygpu_update_setup(struct mygpu_context *ctx);
+bool mygpu_launch_setup(struct mygpu_context *ctx, struct mygpu_kernel *stipple,
+                        const struct mygpu_batch *batch, struct mygpu_records *records);
+
+/* mygpu_raster.c */
+bool mygpu_update_raster(struct mygpu_context *ctx);
+bool mygpu_launch_raster(struct mygpu_context *ctx, const struct mygpu_records *records);
+
+/* Each kind of state's share of the raster kernel's key and arguments. */
+void mygpu_derive_blend(const struct mygpu_context *ctx, struct mygpu_raster_key *key,
+                        struct mygpu_raster_args *args);
+void mygpu_derive_zsa(const struct mygpu_context *ctx, struct mygpu_raster_key *key,
+                      struct mygpu_raster_args *args);

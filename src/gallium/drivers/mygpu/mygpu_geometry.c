@@ -1,0 +1,113 @@
+/* SPDX-License-Identifier: MIT */
+
+/* Primitive assembly's arguments, and the geometry kernel's launch. */
+
+#include "mygpu_draw.h"
+
+static unsigned
+vertex_size(const struct mygpu_context *ctx, enum pipe_shader_type stage)
+{
+   return mygpu_vertex_size(ctx->stage[stage].shader->info.outputs);
+}
+
+struct mygpu_assembly_key
+mygpu_output_assembly(const struct mygpu_context *ctx)
+{
+   const struct mygpu_shader *geometry = ctx->stage[PIPE_SHADER_GEOMETRY].shader;
+
+   if (!geometry)
+      return ctx->input_assembly;
+
+   return (struct mygpu_assembly_key){
+      .mode = geometry->nir->info.gs.output_primitive,
+      .first_provokes = ctx->input_assembly.first_provokes,
+      .after_geometry = true,
+   };
+}
+
+/* MYGPU_WORKSPACE_GEOMETRY holds the vertices, and then their strip lengths. */
+static struct mygpu_assembly_args
+emitted_assembly(struct mygpu_context *ctx, uint32_t vertices)
+{
+   uint32_t address = mygpu_use_workspace(ctx->screen, MYGPU_WORKSPACE_GEOMETRY);
+   unsigned stride = vertex_size(ctx, PIPE_SHADER_GEOMETRY);
+
+   return (struct mygpu_assembly_args){
+      .vertices = address,
+      .vertex_stride = stride,
+      .strip_lengths = address + vertices * stride,
+   };
+}
+
+struct mygpu_assembly_args
+mygpu_emit_assembly(struct mygpu_context *ctx, const struct mygpu_batch *batch)
+{
+   const struct mygpu_draw *draw = batch->draw;
+
+   if (batch->after_geometry)
+      return emitted_assembly(ctx, batch->count);
+
+   struct mygpu_assembly_args args = {
+      .vertices = mygpu_use_workspace(ctx->screen, MYGPU_WORKSPACE_VERTICES),
+      .vertex_stride = vertex_size(ctx, PIPE_SHADER_VERTEX),
+      .min_index = draw->min_index,
+      .vertices_per_instance = draw->shaded_vertices,
+      .primitives_per_instance = draw->primitives,
+      .first_primitive = batch->first,
+   };
+
+   if (draw->indices && !draw->by_index)
+      args.indices = mygpu_emit_indices(ctx, draw);
+
+   if (draw->strip_places) {
+      struct mygpu_range range =
+         mygpu_buffer_range(draw->strip_places, draw->strip_places_offset,
+                            draw->primitives * sizeof(struct mygpu_strip_place));
+
+      args.strip_places =
+         range.start +
+         mygpu_resource_read(mygpu_context_queue(ctx), mygpu_resource(draw->strip_places), range);
+   }
+   return args;
+}
+
+bool
+mygpu_update_geometry(struct mygpu_context *ctx)
+{
+   struct mygpu_geometry_key key;
+
+   memset(&key, 0, sizeof(key));
+   key.input_slots = ctx->stage[PIPE_SHADER_VERTEX].shader->info.outputs;
+   key.assembly = ctx->input_assembly;
+   key.clamp_color = ctx->rasterizer->clamp_vertex_color;
+   return mygpu_select_kernel(ctx, PIPE_SHADER_GEOMETRY, &key);
+}
+
+bool
+mygpu_launch_geometry(struct mygpu_context *ctx, struct mygpu_batch *batch)
+{
+   struct mygpu_stage_state *stage = &ctx->stage[PIPE_SHADER_GEOMETRY];
+   uint32_t vertices = batch->count * stage->shader->nir->info.gs.vertices_out;
+
+   if (!mygpu_reserve_workspace(ctx->screen, MYGPU_WORKSPACE_GEOMETRY,
+                                vertices *
+                                   (vertex_size(ctx, PIPE_SHADER_GEOMETRY) + sizeof(uint32_t))))
+      return false;
+
+   struct mygpu_slice slice = mygpu_begin_shader_launch(ctx, PIPE_SHADER_GEOMETRY);
+
+   if (!slice.cpu)
+      return false;
+
+   struct mygpu_assembly_args output = emitted_assembly(ctx, vertices);
+
+   *(struct mygpu_geometry_args *)slice.cpu = (struct mygpu_geometry_args){
+      .assembly = mygpu_emit_assembly(ctx, batch),
+      .output = output.vertices,
+      .output_strip_lengths = output.strip_lengths,
+   };
+   mygpu_launch_items(ctx->screen, stage->kernel, slice, batch->count);
+
+   *batch = (struct mygpu_batch){.draw = batch->draw, .count = vertices, .after_geometry = true};
+   return true;
+}

@@ -1,0 +1,39 @@
+/* SPDX-License-Identifier: MIT */
+
+/* Compiled kernels: found by key in memory or on disk, or else built. */
+
+#pragma once
+
+#include "mygpu/compiler/mygpu_compiler.h"
+#include "util/mesa-blake3.h"
+
+#include "mygpu_queue.h"
+
+struct mygpu_screen;
+struct util_debug_callback;
+
+struct mygpu_kernel {
+   struct mygpu_memory code;
+   struct mygpu_kernel_info info;
+};
+
+/* The variants of one shader, or of one fixed kernel. */
+struct mygpu_variants {
+   simple_mtx_t lock;
+   struct hash_table *table;
+   /* Names the source in the disk cache. */
+   blake3_hash source;
+   const char *name;
+   nir_shader *(*build)(const struct mygpu_variants *variants, const void *key, unsigned lanes);
+};
+
+bool mygpu_variants_init(struct mygpu_variants *variants, const char *name, const void *source,
+                         size_t source_size,
+                         nir_shader *(*build)(const struct mygpu_variants *, const void *,
+                                              unsigned));
+
+/* These two want the queue unlocked. The second says why if it returns NULL. */
+void mygpu_variants_finish(struct mygpu_screen *screen, struct mygpu_variants *variants);
+struct mygpu_kernel *mygpu_get_kernel(struct mygpu_screen *screen, struct mygpu_variants *variants,
+                                      const void *key, size_t key_size,
+                                      struct util_debug_callback *debug);

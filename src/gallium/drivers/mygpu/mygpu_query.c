@@ -1,0 +1,235 @@
+/* SPDX-License-Identifier: MIT */
+
+#include "mygpu_query.h"
+
+#include "util/os_time.h"
+#include "util/u_inlines.h"
+#include "util/u_memory.h"
+
+struct mygpu_query {
+   unsigned type;
+   /* For what the device counts: a counter for each block, and the last job to add to them. */
+   struct pipe_resource *counters;
+   uint64_t job;
+   /* For what the host reads at the beginning and the end. */
+   uint64_t begin, end;
+};
+
+static struct mygpu_query *
+mygpu_query(struct pipe_query *query)
+{
+   return (struct mygpu_query *)query;
+}
+
+/* Where the context keeps an active query that the device counts for; NULL for other types. */
+static struct mygpu_query **
+active_slot(struct mygpu_context *ctx, unsigned type)
+{
+   switch (type) {
+   case PIPE_QUERY_OCCLUSION_COUNTER:
+   case PIPE_QUERY_OCCLUSION_PREDICATE:
+   case PIPE_QUERY_OCCLUSION_PREDICATE_CONSERVATIVE:
+      return &ctx->queries.samples_passed;
+   case PIPE_QUERY_PRIMITIVES_GENERATED:
+      return &ctx->queries.primitives_generated;
+   case PIPE_QUERY_PRIMITIVES_EMITTED:
+      return &ctx->queries.primitives_written;
+   default:
+      return NULL;
+   }
+}
+
+static bool
+is_time(unsigned type)
+{
+   return type == PIPE_QUERY_TIMESTAMP || type == PIPE_QUERY_TIME_ELAPSED;
+}
+
+static struct pipe_query *
+mygpu_create_query(struct pipe_context *pctx, unsigned type, unsigned index)
+{
+   struct mygpu_context *ctx = mygpu_context(pctx);
+   bool on_device = active_slot(ctx, type);
+
+   if (!on_device && !is_time(type) && type < PIPE_QUERY_DRIVER_SPECIFIC)
+      return NULL;
+
+   struct mygpu_query *query = CALLOC_STRUCT(mygpu_query);
+
+   if (query && on_device)
+      query->counters = mygpu_zeroed_buffer(pctx, ctx->screen->warps * MYGPU_COUNTER_STRIDE);
+   if (!query || (on_device && !query->counters)) {
+      FREE(query);
+      return NULL;
+   }
+
+   query->type = type;
+   return (struct pipe_query *)query;
+}
+
+static void
+deactivate(struct mygpu_context *ctx, struct mygpu_query *query)
+{
+   struct mygpu_query **slot = active_slot(ctx, query->type);
+
+   if (slot && *slot == query) {
+      *slot = NULL;
+      ctx->dirty |= MYGPU_DIRTY_RASTER;
+   }
+}
+
+static void
+mygpu_destroy_query(struct pipe_context *pctx, struct pipe_query *pquery)
+{
+   struct mygpu_context *ctx = mygpu_context(pctx);
+   struct mygpu_query *query = mygpu_query(pquery);
+
+   deactivate(ctx, query);
+   if (ctx->condition.query == pquery)
+      ctx->condition.query = NULL;
+   pipe_resource_reference(&query->counters, NULL);
+   FREE(query);
+}
+
+/* No command reads a clock, so the host reads its own once the device has caught up. */
+static uint64_t
+read_when_idle(struct mygpu_context *ctx, unsigned type)
+{
+   struct mygpu_queue *queue = mygpu_context_queue(ctx);
+
+   mygpu_queue_lock(queue);
+   mygpu_queue_reclaim(queue);
+   mygpu_queue_unlock(queue);
+   return is_time(type) ? os_time_get_nano() : mygpu_read_counter(ctx->screen, type);
+}
+
+static bool
+mygpu_begin_query(struct pipe_context *pctx, struct pipe_query *pquery)
+{
+   struct mygpu_context *ctx = mygpu_context(pctx);
+   struct mygpu_query *query = mygpu_query(pquery);
+
+   if (!query->counters) {
+      query->begin = read_when_idle(ctx, query->type);
+      return true;
+   }
+
+   struct pipe_transfer *transfer;
+   void *counters = pipe_buffer_map(pctx, query->counters,
+                                    PIPE_MAP_WRITE | PIPE_MAP_DISCARD_WHOLE_RESOURCE, &transfer);
+
+   if (!counters)
+      return false;
+   memset(counters, 0, query->counters->width0);
+   pipe_buffer_unmap(pctx, transfer);
+
+   *active_slot(ctx, query->type) = query;
+   ctx->dirty |= MYGPU_DIRTY_RASTER;
+   return true;
+}
+
+static bool
+mygpu_end_query(struct pipe_context *pctx, struct pipe_query *pquery)
+{
+   struct mygpu_context *ctx = mygpu_context(pctx);
+   struct mygpu_query *query = mygpu_query(pquery);
+
+   if (query->counters)
+      deactivate(ctx, query);
+   else
+      query->end = read_when_idle(ctx, query->type);
+   return true;
+}
+
+uint32_t
+mygpu_emit_query(struct mygpu_context *ctx, struct mygpu_query *query)
+{
+   if (!query || ctx->queries.paused)
+      return 0;
+
+   struct mygpu_queue *queue = mygpu_context_queue(ctx);
+   struct mygpu_resource *counters = mygpu_resource(query->counters);
+
+   query->job = queue->recording;
+   return mygpu_resource_write(queue, counters, mygpu_resource_whole(counters));
+}
+
+static bool
+sum_counters(struct mygpu_context *ctx, const struct mygpu_query *query, bool wait, uint64_t *sum)
+{
+   struct mygpu_queue *queue = mygpu_context_queue(ctx);
+   struct mygpu_resource *counters = mygpu_resource(query->counters);
+
+   mygpu_queue_lock(queue);
+   bool ready = (wait || mygpu_queue_wait(queue, query->job, 0)) &&
+                mygpu_resource_fetch(queue, counters, mygpu_resource_whole(counters));
+   mygpu_queue_unlock(queue);
+
+   *sum = 0;
+   for (unsigned offset = 0; offset < query->counters->width0; offset += MYGPU_COUNTER_STRIDE)
+      *sum += *(const uint64_t *)(counters->host + offset);
+   return ready;
+}
+
+static bool
+mygpu_get_query_result(struct pipe_context *pctx, struct pipe_query *pquery, bool wait,
+                       union pipe_query_result *result)
+{
+   struct mygpu_query *query = mygpu_query(pquery);
+   uint64_t value = query->end - query->begin;
+
+   if (query->counters && !sum_counters(mygpu_context(pctx), query, wait, &value))
+      return false;
+
+   if (query->type == PIPE_QUERY_OCCLUSION_PREDICATE ||
+       query->type == PIPE_QUERY_OCCLUSION_PREDICATE_CONSERVATIVE)
+      result->b = value != 0;
+   else
+      result->u64 = value;
+   return true;
+}
+
+static void
+mygpu_set_active_query_state(struct pipe_context *pctx, bool enable)
+{
+   struct mygpu_context *ctx = mygpu_context(pctx);
+
+   ctx->queries.paused = !enable;
+   ctx->dirty |= MYGPU_DIRTY_RASTER;
+}
+
+static void
+mygpu_render_condition(struct pipe_context *pctx, struct pipe_query *query, bool skip_when,
+                       enum pipe_render_cond_flag mode)
+{
+   struct mygpu_context *ctx = mygpu_context(pctx);
+
+   ctx->condition.query = query;
+   ctx->condition.skip_when = skip_when;
+   ctx->condition.mode = mode;
+}
+
+bool
+mygpu_condition_allows(struct mygpu_context *ctx)
+{
+   const struct mygpu_query *query = mygpu_query(ctx->condition.query);
+   bool wait = ctx->condition.mode == PIPE_RENDER_COND_WAIT ||
+               ctx->condition.mode == PIPE_RENDER_COND_BY_REGION_WAIT;
+   uint64_t count;
+
+   if (!query || !query->counters || !sum_counters(ctx, query, wait, &count))
+      return true;
+   return (count != 0) != ctx->condition.skip_when;
+}
+
+void
+mygpu_init_query_functions(struct pipe_context *pctx)
+{
+   pctx->create_query = mygpu_create_query;
+   pctx->destroy_query = mygpu_destroy_query;
+   pctx->begin_query = mygpu_begin_query;
+   pctx->end_query = mygpu_end_query;
+   pctx->get_query_result = mygpu_get_query_result;
+   pctx->set_active_query_state = mygpu_set_active_query_state;
+   pctx->render_condition = mygpu_render_condition;
+}

@@ -1,0 +1,383 @@
+/* SPDX-License-Identifier: MIT */
+
+#include "mygpu_queue.h"
+
+#include <stdio.h>
+
+#include "util/log.h"
+#include "util/os_time.h"
+
+#include "mygpu_debug.h"
+
+/* A job is submitted once it passes any of these, so that the device starts and memory returns. */
+#define LARGE_JOB_COMMANDS 4096
+#define LARGE_JOB_BUFFERS  1024
+#define LARGE_JOB_BYTES    (8 * 1024 * 1024)
+
+static struct mygpu_job *
+job_slot(struct mygpu_queue *queue, uint64_t job)
+{
+   return &queue->jobs[job % MYGPU_MAX_JOBS_IN_FLIGHT];
+}
+
+static unsigned
+command_count(const struct mygpu_queue *queue)
+{
+   return util_dynarray_num_elements(&queue->cmds, struct drm_mygpu_cmd);
+}
+
+static unsigned
+handle_count(const struct mygpu_queue *queue)
+{
+   return util_dynarray_num_elements(&queue->handles, uint32_t);
+}
+
+static void
+mark_lost(struct mygpu_queue *queue, const char *why)
+{
+   if (!queue->lost)
+      mesa_loge("mygpu: %s; nothing more will be drawn", why);
+   p_atomic_set(&queue->lost, true);
+}
+
+static struct drm_mygpu_cmd *
+add_command(struct mygpu_queue *queue, enum drm_mygpu_op op)
+{
+   struct drm_mygpu_cmd *cmd = util_dynarray_grow(&queue->cmds, struct drm_mygpu_cmd, 1);
+
+   if (!cmd) {
+      mark_lost(queue, "out of memory for commands");
+      cmd = &queue->dropped;
+   }
+
+   memset(cmd, 0, sizeof(*cmd));
+   cmd->op = op;
+   return cmd;
+}
+
+static void
+add_transfer(struct mygpu_queue *queue, enum drm_mygpu_op op, struct mygpu_memory *dst,
+             uint32_t dst_offset, struct mygpu_memory *src, uint32_t src_offset, uint32_t size)
+{
+   struct drm_mygpu_cmd *cmd = add_command(queue, op);
+
+   cmd->transfer.dst_bo = mygpu_queue_use(queue, dst);
+   cmd->transfer.dst_offset = dst_offset;
+   cmd->transfer.src_bo = mygpu_queue_use(queue, src);
+   cmd->transfer.src_offset = src_offset;
+   cmd->transfer.size = size;
+   queue->needs_flush |= op == MYGPU_CMD_UPLOAD;
+}
+
+static void
+add_dcr_write(struct mygpu_queue *queue, uint32_t reg, uint32_t value)
+{
+   struct drm_mygpu_cmd *cmd = add_command(queue, MYGPU_CMD_DCR_WRITE);
+
+   cmd->dcr.reg = reg;
+   cmd->dcr.value = value;
+}
+
+static void
+flush_caches(struct mygpu_queue *queue)
+{
+   add_command(queue, MYGPU_CMD_FLUSH);
+   queue->needs_flush = false;
+   queue->launched_since_flush = false;
+}
+
+void
+mygpu_queue_init(struct mygpu_queue *queue, struct mygpu_winsys *ws)
+{
+   *queue = (struct mygpu_queue){.ws = ws, .recording = 1, .tex.selected = MYGPU_TEX_STAGES};
+   simple_mtx_init(&queue->lock, mtx_plain);
+
+   for (unsigned i = 0; i < MYGPU_MAX_JOBS_IN_FLIGHT; i++) {
+      mygpu_stream_init(&queue->jobs[i].args, MYGPU_BO_HOST | MYGPU_BO_DEVICE);
+      mygpu_stream_init(&queue->jobs[i].staging, MYGPU_BO_HOST);
+   }
+}
+
+void
+mygpu_queue_finish(struct mygpu_queue *queue)
+{
+   mygpu_queue_reclaim(queue);
+
+   for (unsigned i = 0; i < MYGPU_MAX_JOBS_IN_FLIGHT; i++) {
+      mygpu_stream_finish(&queue->jobs[i].args, queue->ws);
+      mygpu_stream_finish(&queue->jobs[i].staging, queue->ws);
+   }
+   util_dynarray_fini(&queue->cmds);
+   util_dynarray_fini(&queue->handles);
+   util_dynarray_fini(&queue->freed);
+   simple_mtx_destroy(&queue->lock);
+}
+
+void
+mygpu_queue_lock(struct mygpu_queue *queue)
+{
+   simple_mtx_lock(&queue->lock);
+}
+
+void
+mygpu_queue_pace(struct mygpu_queue *queue)
+{
+   const struct mygpu_job *job = job_slot(queue, queue->recording);
+
+   if (command_count(queue) > LARGE_JOB_COMMANDS || handle_count(queue) > LARGE_JOB_BUFFERS ||
+       job->args.used + job->staging.used + queue->freed_bytes > LARGE_JOB_BYTES)
+      mygpu_queue_submit(queue);
+}
+
+void
+mygpu_queue_unlock(struct mygpu_queue *queue)
+{
+   mygpu_queue_pace(queue);
+   simple_mtx_unlock(&queue->lock);
+}
+
+void
+mygpu_queue_reclaim(struct mygpu_queue *queue)
+{
+   mygpu_queue_wait(queue, queue->recording, OS_TIMEOUT_INFINITE);
+}
+
+bool
+mygpu_memory_create(struct mygpu_queue *queue, uint64_t size, uint32_t flags,
+                    struct mygpu_memory *memory)
+{
+   *memory = (struct mygpu_memory){0};
+   return mygpu_bo_create(queue->ws, size, flags, &memory->bo);
+}
+
+bool
+mygpu_memory_create_or_reclaim(struct mygpu_queue *queue, uint64_t size,
+                               struct mygpu_memory *memory)
+{
+   if (mygpu_memory_create(queue, size, MYGPU_BO_DEVICE, memory))
+      return true;
+
+   mygpu_queue_reclaim(queue);
+   return mygpu_memory_create(queue, size, MYGPU_BO_DEVICE, memory);
+}
+
+void
+mygpu_memory_destroy(struct mygpu_queue *queue, struct mygpu_memory *memory)
+{
+   if (memory->job == queue->recording) {
+      util_dynarray_append(&queue->freed, struct mygpu_bo, memory->bo);
+      queue->freed_bytes += memory->bo.size;
+   } else if (memory->bo.handle) {
+      mygpu_bo_destroy(queue->ws, &memory->bo);
+   }
+   *memory = (struct mygpu_memory){0};
+}
+
+uint32_t
+mygpu_queue_use(struct mygpu_queue *queue, struct mygpu_memory *memory)
+{
+   if (memory->job != queue->recording) {
+      memory->job = queue->recording;
+      memory->index = handle_count(queue);
+      util_dynarray_append(&queue->handles, uint32_t, memory->bo.handle);
+   }
+   return memory->index;
+}
+
+struct mygpu_slice
+mygpu_queue_alloc_args(struct mygpu_queue *queue, uint32_t size)
+{
+   struct mygpu_slice slice =
+      mygpu_stream_alloc(&job_slot(queue, queue->recording)->args, queue->ws, size);
+
+   /* One upload carries a whole chunk. Its size is filled in when the job is submitted. */
+   if (slice.cpu && slice.offset == 0) {
+      mygpu_slice_chunk(slice)->upload = command_count(queue);
+      add_transfer(queue, MYGPU_CMD_UPLOAD, slice.memory, 0, slice.memory, 0, 0);
+   }
+   return slice;
+}
+
+static struct mygpu_slice
+alloc_staging(struct mygpu_queue *queue, uint32_t size)
+{
+   struct mygpu_slice slice =
+      mygpu_stream_alloc(&job_slot(queue, queue->recording)->staging, queue->ws, size);
+
+   if (!slice.cpu)
+      mesa_loge("mygpu: out of memory for a transfer of %u bytes", size);
+   return slice;
+}
+
+bool
+mygpu_queue_upload(struct mygpu_queue *queue, struct mygpu_memory *dst, uint32_t offset,
+                   const void *data, uint32_t size)
+{
+   struct mygpu_slice staging = alloc_staging(queue, size);
+
+   if (!staging.cpu)
+      return false;
+
+   memcpy(staging.cpu, data, size);
+   add_transfer(queue, MYGPU_CMD_UPLOAD, dst, offset, staging.memory, staging.offset, size);
+   return true;
+}
+
+bool
+mygpu_queue_download(struct mygpu_queue *queue, struct mygpu_memory *src, uint32_t offset,
+                     void *data, uint32_t size)
+{
+   /* Pieces keep the staging memory small. */
+   for (uint32_t done = 0; done < size;) {
+      uint32_t piece = MIN2(size - done, LARGE_JOB_BYTES);
+      struct mygpu_slice staging = alloc_staging(queue, piece);
+
+      if (!staging.cpu)
+         return false;
+
+      mygpu_queue_tex_barrier(queue);
+      add_transfer(queue, MYGPU_CMD_DOWNLOAD, staging.memory, staging.offset, src, offset + done,
+                   piece);
+      mygpu_queue_reclaim(queue);
+      if (!queue->lost && !queue->ws->info.is_null)
+         memcpy((char *)data + done, staging.cpu, piece);
+      done += piece;
+   }
+   return true;
+}
+
+void
+mygpu_queue_write_tex(struct mygpu_queue *queue, unsigned stage, uint32_t dcr, uint32_t value)
+{
+   unsigned index = dcr - MYGPU_DCR_TEX_BANK_FIRST;
+
+   assert(index < MYGPU_DCR_TEX_BANK_SIZE);
+   if ((queue->tex.known[stage] & BITFIELD_BIT(index)) && queue->tex.value[stage][index] == value)
+      return;
+
+   if (queue->tex.selected != stage)
+      add_dcr_write(queue, MYGPU_DCR_TEX_STAGE, stage);
+   add_dcr_write(queue, dcr, value);
+
+   queue->tex.selected = stage;
+   queue->tex.known[stage] |= BITFIELD_BIT(index);
+   queue->tex.value[stage][index] = value;
+}
+
+void
+mygpu_queue_tex_barrier(struct mygpu_queue *queue)
+{
+   if (queue->launched_since_flush)
+      flush_caches(queue);
+}
+
+void
+mygpu_queue_launch(struct mygpu_queue *queue, struct mygpu_memory *code, uint32_t code_offset,
+                   struct mygpu_slice args, unsigned blocks)
+{
+   /* A lone core sees its own stores. */
+   if (queue->needs_flush || (queue->launched_since_flush && queue->ws->info.cores > 1))
+      flush_caches(queue);
+
+   struct drm_mygpu_cmd *cmd = add_command(queue, MYGPU_CMD_LAUNCH);
+
+   cmd->launch.code_bo = mygpu_queue_use(queue, code);
+   cmd->launch.code_offset = code_offset;
+   cmd->launch.args_bo = mygpu_queue_use(queue, args.memory);
+   cmd->launch.args_offset = args.offset;
+   cmd->launch.blocks = blocks;
+   queue->launched_since_flush = true;
+}
+
+static void
+count_commands(const struct mygpu_queue *queue)
+{
+   uint64_t totals[MYGPU_STAT_COUNT] = {[MYGPU_STAT_SUBMITS] = 1};
+
+   util_dynarray_foreach(&queue->cmds, const struct drm_mygpu_cmd, cmd) {
+      if (cmd->op == MYGPU_CMD_UPLOAD)
+         totals[MYGPU_STAT_UPLOAD_BYTES] += cmd->transfer.size;
+      else if (cmd->op == MYGPU_CMD_DOWNLOAD)
+         totals[MYGPU_STAT_DOWNLOAD_BYTES] += cmd->transfer.size;
+      else if (cmd->op == MYGPU_CMD_DCR_WRITE)
+         totals[MYGPU_STAT_TEX_DCR_WRITES]++;
+      else if (cmd->op == MYGPU_CMD_LAUNCH)
+         totals[MYGPU_STAT_LAUNCHES]++;
+   }
+
+   for (unsigned i = 0; i < MYGPU_STAT_COUNT; i++)
+      mygpu_count(i, totals[i]);
+}
+
+static void
+send_job(struct mygpu_queue *queue, struct mygpu_job *job)
+{
+   struct drm_mygpu_cmd *cmds = queue->cmds.data;
+
+   list_for_each_entry(struct mygpu_stream_chunk, chunk, &job->args.chunks, link)
+      cmds[chunk->upload].transfer.size = chunk->used;
+
+   count_commands(queue);
+   if (mygpu_debug(MYGPU_DEBUG_CMDS))
+      mygpu_print_job(stderr, queue->recording, cmds, command_count(queue));
+
+   job->fence = mygpu_winsys_submit(queue->ws, cmds, command_count(queue), queue->handles.data,
+                                    handle_count(queue));
+   if (!job->fence)
+      mark_lost(queue, "the device refused a job");
+}
+
+uint64_t
+mygpu_queue_submit(struct mygpu_queue *queue)
+{
+   if (!command_count(queue) && !handle_count(queue))
+      return queue->recording - 1;
+
+   if (!queue->lost && command_count(queue))
+      send_job(queue, job_slot(queue, queue->recording));
+
+   util_dynarray_foreach(&queue->freed, struct mygpu_bo, bo)
+      mygpu_bo_destroy(queue->ws, bo);
+   util_dynarray_clear(&queue->freed);
+   util_dynarray_clear(&queue->cmds);
+   util_dynarray_clear(&queue->handles);
+   queue->freed_bytes = 0;
+
+   /* The next job takes over the streams of an old one. */
+   struct mygpu_job *next = job_slot(queue, ++queue->recording);
+
+   if (queue->recording > MYGPU_MAX_JOBS_IN_FLIGHT)
+      mygpu_queue_wait(queue, queue->recording - MYGPU_MAX_JOBS_IN_FLIGHT, OS_TIMEOUT_INFINITE);
+   mygpu_stream_reset(&next->args, queue->ws);
+   mygpu_stream_reset(&next->staging, queue->ws);
+   return queue->recording - 1;
+}
+
+bool
+mygpu_queue_wait(struct mygpu_queue *queue, uint64_t job, uint64_t timeout_ns)
+{
+   if (job == queue->recording)
+      job = mygpu_queue_submit(queue);
+
+   int64_t deadline = os_time_get_absolute_timeout(timeout_ns);
+
+   for (; queue->retired < job; queue->retired++) {
+      struct mygpu_job *oldest = job_slot(queue, queue->retired + 1);
+
+      if (!oldest->fence)
+         continue;
+
+      if (timeout_ns && deadline != (int64_t)OS_TIMEOUT_INFINITE)
+         timeout_ns = MAX2(deadline - os_time_get_nano(), 0);
+
+      enum mygpu_wait_result result = mygpu_winsys_wait(queue->ws, oldest->fence, timeout_ns);
+      if (result == MYGPU_WAIT_TIMEOUT)
+         return false;
+      if (result == MYGPU_WAIT_LOST)
+         mark_lost(queue, "the device was lost");
+
+      mygpu_winsys_destroy_fence(queue->ws, oldest->fence);
+      oldest->fence = 0;
+   }
+   return true;
+}

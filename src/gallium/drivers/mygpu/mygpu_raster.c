@@ -1,0 +1,139 @@
+/* SPDX-License-Identifier: MIT */
+
+/* The raster kernel's key, arguments and launch. */
+
+#include "mygpu_draw.h"
+#include "mygpu_framebuffer.h"
+#include "mygpu_query.h"
+
+/* Taller bands mean that fewer warps meet each small primitive, and shorter ones a fairer share. */
+#define BANDS_PER_WARP 4
+#define TALLEST_BAND   32
+
+static void
+derive_inputs(const struct mygpu_context *ctx, struct mygpu_raster_key *key)
+{
+   const struct pipe_rasterizer_state *rast = ctx->rasterizer;
+   uint64_t inputs = ctx->stage[PIPE_SHADER_FRAGMENT].shader->info.inputs;
+   bool reads_color = inputs & (VARYING_BIT_COL0 | VARYING_BIT_COL1);
+
+   key->input_slots = mygpu_last_vertex_shader(ctx)->info.outputs;
+   key->flat_colors = reads_color && rast->flatshade;
+   key->two_sided = reads_color && rast->light_twoside;
+   key->points = mygpu_kinds_drawn(&ctx->setup_key) & BITFIELD_BIT(MYGPU_POINT);
+   if (key->points)
+      key->sprite_coords = rast->sprite_coord_enable & (inputs >> VARYING_SLOT_TEX0);
+}
+
+static void
+derive_coverage(const struct mygpu_context *ctx, struct mygpu_raster_key *key,
+                struct mygpu_raster_args *args)
+{
+   const struct pipe_rasterizer_state *rast = ctx->rasterizer;
+   const struct mygpu_setup_key *setup = &ctx->setup_key;
+
+   key->four_samples = ctx->framebuffer.samples > 1;
+   key->multisample = mygpu_is_multisampling(ctx);
+   key->smooth_points = setup->smooth_points;
+   key->smooth_lines = setup->smooth_lines;
+   key->line_stipple = setup->stippled_lines;
+   key->polygon_stipple =
+      rast->poly_stipple_enable && (mygpu_kinds_drawn(setup) & BITFIELD_BIT(MYGPU_TRIANGLE));
+   args->line_stipple_factor = rast->line_stipple_factor + 1;
+   args->line_stipple_pattern = rast->line_stipple_pattern;
+}
+
+static void
+derive_bands(const struct mygpu_context *ctx, struct mygpu_raster_args *args)
+{
+   const struct mygpu_rect *scissor = &ctx->setup_args->scissor;
+   unsigned rows = (scissor->y1 - scissor->y0) / (ctx->screen->warps * BANDS_PER_WARP);
+
+   args->band_rows_log2 =
+      util_logbase2(CLAMP(rows, mygpu_stamp_rows(ctx->screen->ws->info.lanes), TALLEST_BAND));
+   args->scissor_x0 = scissor->x0;
+   args->scissor_x1 = scissor->x1;
+}
+
+bool
+mygpu_update_raster(struct mygpu_context *ctx)
+{
+   struct mygpu_raster_key *key = &ctx->raster_key;
+   struct mygpu_raster_args *args = &ctx->raster_args;
+
+   if (ctx->dirty & MYGPU_DIRTY_RASTER) {
+      memset(key, 0, sizeof(*key));
+      key->layered = ctx->setup_args->last_layer > 0;
+      key->count_samples = ctx->queries.samples_passed && !ctx->queries.paused;
+      key->clamp_color = ctx->rasterizer->clamp_fragment_color;
+
+      derive_inputs(ctx, key);
+      derive_coverage(ctx, key, args);
+      derive_bands(ctx, args);
+      mygpu_derive_blend(ctx, key, args);
+      mygpu_derive_zsa(ctx, key, args);
+   }
+   return mygpu_select_kernel(ctx, PIPE_SHADER_FRAGMENT, key);
+}
+
+/* Only the scissored rows become newer on the device, but the kernel counts from the corner. */
+static struct mygpu_surface_args
+emit_surface(struct mygpu_context *ctx, const struct pipe_surface *surface, bool write)
+{
+   struct pipe_box box = mygpu_surface_box(surface, &ctx->setup_args->scissor);
+   struct mygpu_surface_args args =
+      mygpu_emit_box(mygpu_context_queue(ctx), surface->texture, surface->u.tex.level, &box, write);
+
+   args.address -= box.y * args.row_stride + box.x * util_format_get_blocksize(surface->format);
+   return args;
+}
+
+static bool
+emit_polygon_stipple(struct mygpu_context *ctx, struct mygpu_raster_args *args)
+{
+   struct mygpu_slice rows =
+      mygpu_queue_alloc_args(mygpu_context_queue(ctx), sizeof(ctx->polygon_stipple));
+
+   if (rows.cpu)
+      memcpy(rows.cpu, &ctx->polygon_stipple, sizeof(ctx->polygon_stipple));
+   args->polygon_stipple = rows.address;
+   return rows.cpu;
+}
+
+bool
+mygpu_launch_raster(struct mygpu_context *ctx, const struct mygpu_records *records)
+{
+   const struct mygpu_raster_key *key = &ctx->raster_key;
+   struct mygpu_slice slice = mygpu_begin_shader_launch(ctx, PIPE_SHADER_FRAGMENT);
+   struct mygpu_raster_args *args = slice.cpu;
+
+   if (!args)
+      return false;
+
+   *args = ctx->raster_args;
+   if (key->polygon_stipple && !emit_polygon_stipple(ctx, args))
+      return false;
+
+   uint32_t workspace = mygpu_use_workspace(ctx->screen, MYGPU_WORKSPACE_RECORDS);
+
+   /* Records point at their vertices. */
+   mygpu_use_workspace(ctx->screen, ctx->setup_key.assembly.after_geometry
+                                       ? MYGPU_WORKSPACE_GEOMETRY
+                                       : MYGPU_WORKSPACE_VERTICES);
+   args->records = workspace + records->records_offset;
+   args->record_size = records->size;
+   args->rows = workspace + records->rows_offset;
+   args->samples_passed = mygpu_emit_query(ctx, ctx->queries.samples_passed);
+
+   if (key->depth_stencil_format != PIPE_FORMAT_NONE)
+      args->depth_stencil =
+         emit_surface(ctx, ctx->framebuffer.zsbuf, key->depth_write || key->stencil_test);
+   for (unsigned i = 0; i < ctx->framebuffer.nr_cbufs; i++) {
+      if (key->color[i].format != PIPE_FORMAT_NONE)
+         args->color[i] = emit_surface(ctx, ctx->framebuffer.cbufs[i], true);
+   }
+
+   mygpu_launch(ctx->screen, ctx->stage[PIPE_SHADER_FRAGMENT].kernel, slice, records->count,
+                ctx->screen->warps);
+   return true;
+}

@@ -1,0 +1,52 @@
+/* SPDX-License-Identifier: MIT */
+
+#pragma once
+
+#include "pipe/p_screen.h"
+
+#include "mygpu_launch.h"
+
+/* Kernels that hold no shader. */
+enum mygpu_fixed_kernel {
+   MYGPU_KERNEL_CAPTURE,
+   MYGPU_KERNEL_SETUP,
+   MYGPU_KERNEL_STIPPLE,
+   MYGPU_KERNEL_BOX,
+   MYGPU_FIXED_KERNEL_COUNT,
+};
+
+struct mygpu_screen {
+   struct pipe_screen base;
+   struct mygpu_winsys *ws;
+   struct sw_winsys *sws;
+   char name[80];
+   /* Of all cores together: a power of two, and the most blocks that a launch has. */
+   unsigned warps;
+   bool use_tex;
+
+   nir_shader_compiler_options nir_options;
+   struct disk_cache *disk_cache;
+   struct mygpu_variants fixed_kernels[MYGPU_FIXED_KERNEL_COUNT];
+
+   struct mygpu_queue queue;
+   /* The queue's lock guards them. */
+   struct mygpu_memory workspaces[MYGPU_WORKSPACE_COUNT];
+};
+
+static inline struct mygpu_screen *
+mygpu_screen(struct pipe_screen *screen)
+{
+   return (struct mygpu_screen *)screen;
+}
+
+/* The key is a struct that mygpu_pipeline.h names for the kernel. */
+#define mygpu_fixed_kernel(screen, which, key) \
+   mygpu_get_kernel(screen, &(screen)->fixed_kernels[which], key, sizeof(*(key)), NULL)
+
+void mygpu_init_caps(struct mygpu_screen *screen);
+void mygpu_init_format_functions(struct pipe_screen *screen);
+void mygpu_init_fence_functions(struct pipe_screen *screen);
+void mygpu_init_counter_functions(struct pipe_screen *screen);
+
+/* Signals when the job has ended. */
+struct pipe_fence_handle *mygpu_fence_create(uint64_t job);

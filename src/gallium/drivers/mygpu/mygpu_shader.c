@@ -1,0 +1,212 @@
+/* SPDX-License-Identifier: MIT */
+
+#include "mygpu_shader.h"
+
+#include "compiler/nir/nir_serialize.h"
+#include "nir/tgsi_to_nir.h"
+
+#include "mygpu_debug.h"
+
+/* Only the textures that the shader uses count towards the size. */
+struct shader_key {
+   union {
+      struct mygpu_vertex_key vertex;
+      struct mygpu_geometry_key geometry;
+      struct mygpu_raster_key raster;
+   } stage;
+   struct mygpu_texture_key textures[MYGPU_MAX_TEXTURES];
+};
+
+static nir_shader *
+build_variant(const struct mygpu_variants *variants, const void *data, unsigned lanes)
+{
+   const struct mygpu_shader *shader = container_of(variants, struct mygpu_shader, variants);
+   const struct shader_key *key = data;
+   struct mygpu_shader_source source = {
+      .nir = nir_shader_clone(NULL, shader->nir),
+      .info = &shader->info,
+      .textures = key->textures,
+   };
+
+   switch (shader->nir->info.stage) {
+   case MESA_SHADER_VERTEX:
+      return mygpu_build_vertex(&source, &key->stage.vertex, lanes);
+   case MESA_SHADER_GEOMETRY:
+      return mygpu_build_geometry(&source, &key->stage.geometry, lanes);
+   default:
+      return mygpu_build_raster(&source, &key->stage.raster, lanes);
+   }
+}
+
+static struct mygpu_kernel *
+get_variant(struct mygpu_context *ctx, struct mygpu_shader *shader, const struct shader_key *key)
+{
+   size_t size = offsetof(struct shader_key, textures) +
+                 shader->info.textures.count * sizeof(key->textures[0]);
+
+   return mygpu_get_kernel(ctx->screen, &shader->variants, key, size, &ctx->base.debug);
+}
+
+bool
+mygpu_select_kernel(struct mygpu_context *ctx, enum pipe_shader_type type, const void *stage_key)
+{
+   struct mygpu_stage_state *stage = &ctx->stage[type];
+   const struct mygpu_texture_usage *usage = &stage->shader->info.textures;
+   struct shader_key key;
+
+   memset(&key.stage, 0, sizeof(key.stage));
+   memcpy(&key.stage, stage_key,
+          type == PIPE_SHADER_VERTEX     ? sizeof(key.stage.vertex)
+          : type == PIPE_SHADER_GEOMETRY ? sizeof(key.stage.geometry)
+                                         : sizeof(key.stage.raster));
+
+   mygpu_texture_keys(&stage->textures, usage, ctx->screen->use_tex, stage->texture_keys);
+   memcpy(key.textures, stage->texture_keys, usage->count * sizeof(key.textures[0]));
+
+   stage->kernel = get_variant(ctx, stage->shader, &key);
+   return stage->kernel;
+}
+
+struct mygpu_slice
+mygpu_begin_shader_launch(struct mygpu_context *ctx, enum pipe_shader_type type)
+{
+   struct mygpu_stage_state *stage = &ctx->stage[type];
+   const struct mygpu_shader_info *info = &stage->shader->info;
+   struct mygpu_queue *queue = mygpu_context_queue(ctx);
+   struct mygpu_slice args = mygpu_begin_launch(ctx->screen, stage->kernel,
+                                                info->uniforms_offset + mygpu_uniforms_size(stage));
+
+   if (args.cpu) {
+      mygpu_emit_constants(queue, stage, args);
+      mygpu_emit_textures(queue, &stage->textures, &info->textures, stage->texture_keys,
+                          (char *)args.cpu + info->textures_offset);
+   }
+   return args;
+}
+
+/* shader-db never draws, so it gets the variant for the plainest state. */
+static void
+precompile(struct mygpu_context *ctx, struct mygpu_shader *shader)
+{
+   struct shader_key key;
+
+   memset(&key, 0, sizeof(key));
+   u_foreach_bit(unit, shader->info.textures.used) {
+      key.textures[unit] = (struct mygpu_texture_key){
+         .format = PIPE_FORMAT_R8G8B8A8_UNORM,
+         .swizzle = PIPE_SWIZZLE_Y << 3 | PIPE_SWIZZLE_Z << 6 | PIPE_SWIZZLE_W << 9,
+      };
+   }
+
+   if (shader->nir->info.stage == MESA_SHADER_VERTEX) {
+      for (unsigned i = 0; i < MYGPU_MAX_ATTRIBUTES; i++)
+         key.stage.vertex.attributes[i] =
+            (struct mygpu_attribute_key){PIPE_FORMAT_R32G32B32A32_FLOAT, 4};
+   } else if (shader->nir->info.stage == MESA_SHADER_GEOMETRY) {
+      key.stage.geometry.input_slots = shader->info.inputs | VARYING_BIT_POS;
+      key.stage.geometry.assembly.mode = shader->nir->info.gs.input_primitive;
+   } else {
+      key.stage.raster.input_slots = shader->info.inputs | VARYING_BIT_POS;
+      key.stage.raster.alpha_func = PIPE_FUNC_ALWAYS;
+      key.stage.raster.logic_op = PIPE_LOGICOP_COPY;
+      key.stage.raster.color[0].format = PIPE_FORMAT_R8G8B8A8_UNORM;
+      key.stage.raster.color[0].mask = PIPE_MASK_RGBA;
+   }
+   get_variant(ctx, shader, &key);
+}
+
+static void
+mygpu_delete_shader(struct pipe_context *pctx, void *state)
+{
+   struct mygpu_shader *shader = state;
+
+   mygpu_variants_finish(mygpu_screen(pctx->screen), &shader->variants);
+   util_dynarray_fini(&shader->capture.words);
+   ralloc_free(shader->nir);
+   free(shader);
+}
+
+static bool
+init_variants(struct mygpu_shader *shader)
+{
+   struct blob source;
+
+   blob_init(&source);
+   nir_serialize(&source, shader->nir, true);
+
+   bool ready =
+      !source.out_of_memory &&
+      mygpu_variants_init(&shader->variants, _mesa_shader_stage_to_abbrev(shader->nir->info.stage),
+                          source.data, source.size, build_variant);
+   blob_finish(&source);
+   return ready;
+}
+
+static void *
+mygpu_create_shader(struct pipe_context *pctx, const struct pipe_shader_state *state)
+{
+   nir_shader *nir = state->type == PIPE_SHADER_IR_NIR
+                        ? state->ir.nir
+                        : tgsi_to_nir(state->tokens, pctx->screen, false);
+   struct mygpu_shader *shader = calloc(1, sizeof(*shader));
+
+   if (!shader) {
+      ralloc_free(nir);
+      return NULL;
+   }
+
+   shader->nir = nir;
+   if (!init_variants(shader)) {
+      mygpu_delete_shader(pctx, shader);
+      return NULL;
+   }
+
+   mygpu_preprocess_shader(nir, &shader->info);
+   mygpu_init_capture_layout(shader);
+
+   if (mygpu_debug(MYGPU_DEBUG_PRECOMPILE))
+      precompile(mygpu_context(pctx), shader);
+   return shader;
+}
+
+static void
+bind_shader(struct pipe_context *pctx, enum pipe_shader_type stage, void *shader,
+            enum mygpu_dirty dirty)
+{
+   struct mygpu_context *ctx = mygpu_context(pctx);
+
+   ctx->stage[stage].shader = shader;
+   ctx->dirty |= dirty;
+}
+
+static void
+mygpu_bind_vs_state(struct pipe_context *pctx, void *shader)
+{
+   bind_shader(pctx, PIPE_SHADER_VERTEX, shader, MYGPU_DIRTY_ALL);
+}
+
+static void
+mygpu_bind_gs_state(struct pipe_context *pctx, void *shader)
+{
+   bind_shader(pctx, PIPE_SHADER_GEOMETRY, shader, MYGPU_DIRTY_ALL);
+}
+
+static void
+mygpu_bind_fs_state(struct pipe_context *pctx, void *shader)
+{
+   bind_shader(pctx, PIPE_SHADER_FRAGMENT, shader, MYGPU_DIRTY_RASTER);
+}
+
+void
+mygpu_init_shader_functions(struct pipe_context *pctx)
+{
+   pctx->create_vs_state = mygpu_create_shader;
+   pctx->create_gs_state = mygpu_create_shader;
+   pctx->create_fs_state = mygpu_create_shader;
+   pctx->bind_vs_state = mygpu_bind_vs_state;
+   pctx->bind_gs_state = mygpu_bind_gs_state;
+   pctx->bind_fs_state = mygpu_bind_fs_state;
+   pctx->delete_vs_state = mygpu_delete_shader;
+   pctx->delete_gs_state = mygpu_delete_shader;
+   pctx->delete_fs_state = mygpu_delete_shader;
+}

@@ -1,0 +1,46 @@
+/* SPDX-License-Identifier: MIT */
+
+/* Shader objects, and the part of a launch that any stage's shader needs. */
+
+#pragma once
+
+#include "mygpu_context.h"
+
+/* What transform feedback takes from a vertex. */
+struct mygpu_capture_layout {
+   uint32_t stride[PIPE_MAX_SO_BUFFERS];
+   /* Buffer n has the words from first_word[n] to first_word[n + 1]. */
+   uint32_t first_word[PIPE_MAX_SO_BUFFERS + 1];
+   struct util_dynarray words;
+};
+
+struct mygpu_shader {
+   nir_shader *nir;
+   struct mygpu_shader_info info;
+   struct mygpu_capture_layout capture;
+   struct mygpu_variants variants;
+};
+
+/* The stage whose vertices go on to be captured and drawn. */
+static inline const struct mygpu_shader *
+mygpu_last_vertex_shader(const struct mygpu_context *ctx)
+{
+   const struct mygpu_shader *geometry = ctx->stage[PIPE_SHADER_GEOMETRY].shader;
+
+   return geometry ? geometry : ctx->stage[PIPE_SHADER_VERTEX].shader;
+}
+
+/* Sets the stage's kernel, from its textures and the key that mygpu_pipeline.h names for it. */
+bool mygpu_select_kernel(struct mygpu_context *ctx, enum pipe_shader_type stage, const void *key);
+
+/* mygpu_begin_launch(), with the uniforms, uniform buffers and textures filled in. */
+struct mygpu_slice mygpu_begin_shader_launch(struct mygpu_context *ctx,
+                                             enum pipe_shader_type stage);
+
+/* mygpu_constants.c */
+unsigned mygpu_uniforms_size(const struct mygpu_stage_state *stage);
+void mygpu_emit_constants(struct mygpu_queue *queue, const struct mygpu_stage_state *stage,
+                          struct mygpu_slice args);
+
+/* mygpu_capture.c */
+void mygpu_init_capture_layout(struct mygpu_shader *shader);

@@ -1,0 +1,164 @@
+/* SPDX-License-Identifier: MIT */
+
+/* Vertex buffers and elements, and the vertex kernel's launch. */
+
+#include "util/u_helpers.h"
+#include "util/u_memory.h"
+
+#include "mygpu_draw.h"
+
+static void *
+mygpu_create_vertex_elements(struct pipe_context *pctx, unsigned count,
+                             const struct pipe_vertex_element *elements)
+{
+   struct mygpu_vertex_elements *state = CALLOC_STRUCT(mygpu_vertex_elements);
+
+   if (state) {
+      state->count = MIN2(count, MYGPU_MAX_ATTRIBUTES);
+      for (unsigned i = 0; i < state->count; i++)
+         state->elements[i] = elements[i];
+   }
+   return state;
+}
+
+static void
+mygpu_bind_vertex_elements(struct pipe_context *pctx, void *state)
+{
+   struct mygpu_context *ctx = mygpu_context(pctx);
+
+   ctx->vertex_elements = state;
+   ctx->dirty |= MYGPU_DIRTY_VERTEX;
+}
+
+static void
+mygpu_set_vertex_buffers(struct pipe_context *pctx, unsigned count,
+                         const struct pipe_vertex_buffer *buffers)
+{
+   struct mygpu_context *ctx = mygpu_context(pctx);
+
+   util_set_vertex_buffers_count(ctx->vertex_buffers, &ctx->vertex_buffer_count, buffers, count,
+                                 true);
+   ctx->dirty |= MYGPU_DIRTY_VERTEX;
+}
+
+static unsigned
+attributes_in_use(const struct mygpu_context *ctx)
+{
+   return MIN2(ctx->stage[PIPE_SHADER_VERTEX].shader->info.attribute_count,
+               ctx->vertex_elements ? ctx->vertex_elements->count : 0);
+}
+
+bool
+mygpu_update_vertex(struct mygpu_context *ctx)
+{
+   struct mygpu_vertex_key key;
+
+   memset(&key, 0, sizeof(key));
+   key.clamp_color =
+      ctx->rasterizer->clamp_vertex_color && !ctx->stage[PIPE_SHADER_GEOMETRY].shader;
+
+   for (unsigned i = 0; i < attributes_in_use(ctx); i++) {
+      const struct pipe_vertex_element *element = &ctx->vertex_elements->elements[i];
+      uint32_t offset =
+         ctx->vertex_buffers[element->vertex_buffer_index].buffer_offset + element->src_offset;
+
+      key.attributes[i] = (struct mygpu_attribute_key){
+         .format = element->src_format,
+         .align = BITFIELD_BIT(ffs(offset | element->src_stride | 4) - 1),
+         .instanced = element->instance_divisor,
+      };
+   }
+   return mygpu_select_kernel(ctx, PIPE_SHADER_VERTEX, &key);
+}
+
+/* The part of the buffer that the draw's elements lie in. */
+static struct mygpu_range
+fetched_range(const struct mygpu_draw *draw, const struct pipe_vertex_element *element,
+              uint32_t offset, uint32_t last)
+{
+   uint32_t min = draw->min_vertex, max = draw->max_vertex;
+
+   if (element->instance_divisor) {
+      min = draw->info->start_instance;
+      max = min + (draw->info->instance_count - 1) / element->instance_divisor;
+   }
+
+   /* The numbers have wrapped round. */
+   if (min > max) {
+      min = 0;
+      max = last;
+   }
+
+   return (struct mygpu_range){
+      offset + MIN2(min, last) * element->src_stride,
+      offset + MIN2(max, last) * element->src_stride +
+         util_format_get_blocksize(element->src_format),
+   };
+}
+
+static struct mygpu_attribute_args
+emit_attribute(struct mygpu_context *ctx, const struct mygpu_draw *draw,
+               const struct pipe_vertex_element *element, uint32_t zeros)
+{
+   const struct pipe_vertex_buffer *binding = &ctx->vertex_buffers[element->vertex_buffer_index];
+   struct pipe_resource *buffer = binding->buffer.resource;
+   uint64_t offset = (uint64_t)binding->buffer_offset + element->src_offset;
+   uint64_t first_end = offset + util_format_get_blocksize(element->src_format);
+   struct mygpu_attribute_args args = {.address = zeros, .divisor = element->instance_divisor};
+
+   if (!buffer || first_end > buffer->width0)
+      return args;
+
+   args.stride = element->src_stride;
+   args.last = args.stride ? (buffer->width0 - first_end) / args.stride : 0;
+   args.address = mygpu_resource_read(mygpu_context_queue(ctx), mygpu_resource(buffer),
+                                      fetched_range(draw, element, offset, args.last)) +
+                  offset;
+   return args;
+}
+
+bool
+mygpu_launch_vertex(struct mygpu_context *ctx, const struct mygpu_draw *draw,
+                    uint32_t first_instance, uint32_t instances)
+{
+   struct mygpu_stage_state *stage = &ctx->stage[PIPE_SHADER_VERTEX];
+   uint64_t vertices = (uint64_t)draw->shaded_vertices * instances;
+
+   if (!mygpu_reserve_workspace(ctx->screen, MYGPU_WORKSPACE_VERTICES,
+                                vertices * mygpu_vertex_size(stage->shader->info.outputs)))
+      return false;
+
+   struct mygpu_slice slice = mygpu_begin_shader_launch(ctx, PIPE_SHADER_VERTEX);
+   struct mygpu_vertex_args *args = slice.cpu;
+
+   if (!args)
+      return false;
+
+   *args = (struct mygpu_vertex_args){
+      .first_vertex = draw->first_vertex,
+      .vertices_per_instance = draw->shaded_vertices,
+      .first_instance = first_instance,
+      .base_instance = draw->info->start_instance,
+      .output = mygpu_use_workspace(ctx->screen, MYGPU_WORKSPACE_VERTICES),
+   };
+   if (draw->by_index)
+      args->indices = mygpu_emit_indices(ctx, draw);
+
+   for (unsigned i = 0; i < attributes_in_use(ctx); i++) {
+      args->attributes[i] =
+         emit_attribute(ctx, draw, &ctx->vertex_elements->elements[i],
+                        slice.address + offsetof(struct mygpu_vertex_args, zeros));
+   }
+
+   mygpu_launch_items(ctx->screen, stage->kernel, slice, vertices);
+   return true;
+}
+
+void
+mygpu_init_vertex_functions(struct pipe_context *pctx)
+{
+   pctx->create_vertex_elements_state = mygpu_create_vertex_elements;
+   pctx->bind_vertex_elements_state = mygpu_bind_vertex_elements;
+   pctx->delete_vertex_elements_state = mygpu_free_state;
+   pctx->set_vertex_buffers = mygpu_set_vertex_buffers;
+}
