@@ -4,6 +4,9 @@
 
 #include "mygpu_nir.h"
 
+/* A chain of simplifications can be as long as the shader, and each round reads all of it. */
+#define MAX_ROUNDS 8
+
 const nir_shader_compiler_options mygpu_nir_options = {
    /* Instruction selection fuses multiplies and adds, since it knows which are loop invariant. */
    .fuse_ffma32 = false,
@@ -131,13 +134,13 @@ simplify_control_flow(nir_shader *nir)
 static void
 simplify(nir_shader *nir)
 {
-   bool progress;
+   bool progress = true;
 
-   do {
+   for (unsigned round = 0; progress && round < MAX_ROUNDS; round++) {
       progress = scalarize(nir);
-      progress |= simplify_arithmetic(nir);
       progress |= simplify_control_flow(nir);
-   } while (progress);
+      progress |= simplify_arithmetic(nir);
+   }
 }
 
 /* NIR has no option to lower this. */
@@ -156,20 +159,21 @@ split_imad(nir_builder *b, nir_alu_instr *alu, UNUSED void *data)
 void
 mygpu_optimize_nir(nir_shader *nir)
 {
-   bool progress = false;
-
    NIR_PASS(_, nir, nir_lower_var_copies);
    NIR_PASS(_, nir, nir_lower_flrp, 16 | 32 | 64, false);
    NIR_PASS(_, nir, nir_lower_frexp);
    NIR_PASS(_, nir, nir_shader_alu_pass, split_imad, nir_metadata_control_flow, NULL);
 
-   do {
-      simplify(nir);
+   simplify(nir);
 
-      progress = false;
-      if (has_loops(nir))
-         NIR_PASS(progress, nir, nir_opt_loop_unroll);
-   } while (progress);
+   for (unsigned round = 0; round < MAX_ROUNDS && has_loops(nir); round++) {
+      bool unrolled = false;
+
+      NIR_PASS(unrolled, nir, nir_opt_loop_unroll);
+      if (!unrolled)
+         break;
+      simplify(nir);
+   }
 }
 
 /* Variables that are left after optimization have an indirect index. */
