@@ -11,9 +11,6 @@
 #include "sim_pages.h"
 #include "sim_warp.h"
 
-/* Gathers read whole words, even of the last byte. */
-#define MEMORY_SIZE (SIM_ADDRESS_SPACE + MYGPU_LINE_SIZE)
-
 bool
 sim_fault(struct sim_device *dev, const char *format, ...)
 {
@@ -49,7 +46,7 @@ close_device(void *handle)
    sim_destroy_cores(dev);
    sim_strict_destroy(dev->strict);
    sim_host_finish(&dev->host);
-   sim_pages_free(dev->memory, MEMORY_SIZE);
+   sim_pages_free(dev->memory, SIM_ADDRESS_SPACE);
    free(dev);
    return 0;
 }
@@ -70,7 +67,7 @@ open_device(void **handle)
    dev->queue.ring_size_log2 = MYGPU_RING_MAX_SIZE_LOG2;
    dev->handlers = fastest_handlers();
    dev->code_epoch = 1;
-   dev->memory = sim_pages_reserve(MEMORY_SIZE);
+   dev->memory = sim_pages_reserve(SIM_ADDRESS_SPACE);
    if (config.strict)
       dev->strict = sim_strict_create(config.cores);
 

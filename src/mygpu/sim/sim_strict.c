@@ -29,8 +29,6 @@ enum cache {
    DATA_CACHE,
 };
 
-/* Flags are gathered as words. */
-#define FLAGS_SIZE   (LINES + sizeof(uint32_t))
 #define TOUCHED_SIZE (LINES * sizeof(uint32_t))
 
 static size_t
@@ -55,7 +53,7 @@ sim_strict_create(unsigned cores)
       return NULL;
 
    strict->cores = cores;
-   strict->line_flags = sim_pages_reserve(FLAGS_SIZE);
+   strict->line_flags = sim_pages_reserve(LINES);
    strict->stale_bytes = sim_pages_reserve(stale_bytes_size(strict));
    strict->touched = sim_pages_reserve(TOUCHED_SIZE);
    update_required(strict);
@@ -73,7 +71,7 @@ sim_strict_destroy(struct sim_strict *strict)
    if (!strict)
       return;
 
-   sim_pages_free(strict->line_flags, FLAGS_SIZE);
+   sim_pages_free(strict->line_flags, LINES);
    sim_pages_free(strict->stale_bytes, stale_bytes_size(strict));
    sim_pages_free(strict->touched, TOUCHED_SIZE);
    free(strict);

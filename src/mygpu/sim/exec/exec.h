@@ -15,7 +15,7 @@
 
 #define GROUPS (SIM_LANES / VEC_LANES)
 
-#define foreach_group(g) _Pragma("GCC unroll 4") for (unsigned g = 0; g < GROUPS; g++)
+#define foreach_group(g) _Pragma("GCC unroll 8") for (unsigned g = 0; g < GROUPS; g++)
 
 #define foreach_lane(lane, mask)             \
    for (uint32_t lane##_left = (mask), lane; \
@@ -74,10 +74,17 @@ group_mask(const struct sim_warp *warp, bool masked, unsigned group)
    return masked ? ((const vec *)warp->lane_masks)[group] : vec_splat(UINT32_MAX);
 }
 
+/* A bit for each of the group's active lanes. */
+static ALWAYS_INLINE uint32_t
+group_bits(const struct sim_warp *warp, unsigned group)
+{
+   return warp->mask >> group * VEC_LANES & BITFIELD_MASK(VEC_LANES);
+}
+
 static ALWAYS_INLINE bool
 group_is_active(const struct sim_warp *warp, bool masked, unsigned group)
 {
-   return !masked || (uint8_t)(warp->mask >> group * VEC_LANES);
+   return !masked || group_bits(warp, group);
 }
 
 static ALWAYS_INLINE vec
@@ -107,8 +114,10 @@ finish(struct sim_warp *warp, const struct sim_insn *insn, bool masked, const ve
 static ALWAYS_INLINE void
 write_uniform(struct sim_warp *warp, const struct sim_insn *insn, bool masked, uint32_t value)
 {
-   const vec x = vec_splat(value), result[GROUPS] = {x, x, x, x};
+   vec result[GROUPS];
 
+   foreach_group(g)
+      result[g] = vec_splat(value);
    write_result(warp, insn, masked, result);
 }
 
@@ -175,11 +184,16 @@ set_mask(struct sim_warp *warp, uint32_t mask)
       ((vec *)warp->lane_masks)[g] = (vec)((ivec)(vec_splat(mask) << (31 - group_lanes(g))) >> 31);
 }
 
-/* Strict mode's check of a group's addresses: a bit for each lane that needs a closer look. */
-static ALWAYS_INLINE uint32_t
-lanes_not_known_good(const struct sim_strict *strict, enum sim_access access, vec addresses)
+/* Whether strict mode has nothing to say about any of the addresses, active or not. */
+static ALWAYS_INLINE bool
+all_known_good(const struct sim_strict *strict, enum sim_access access, const vec *addresses)
 {
-   vec flags = vec_gather(strict->line_flags, addresses / MYGPU_LINE_SIZE, 1);
+   const volatile uint32_t *address = (const volatile uint32_t *)addresses;
+   const uint8_t *line_flags = strict->line_flags;
+   unsigned common = UINT8_MAX;
 
-   return vec_signs((vec)((~flags & strict->required[access]) != 0));
+#pragma GCC unroll 8
+   for (unsigned i = 0; i < VEC_LANES; i++)
+      common &= line_flags[address[i] / MYGPU_LINE_SIZE];
+   return !(~common & strict->required[access]);
 }

@@ -13,10 +13,9 @@
 static ALWAYS_INLINE uint32_t
 read_value(const uint8_t *source, unsigned size, bool is_signed)
 {
-   uint32_t value = 0;
+   uint32_t value = load_bytes(source, size);
    unsigned spare = 32 - 8 * size;
 
-   memcpy(&value, source, size);
    return is_signed ? (uint32_t)((int32_t)(value << spare) >> spare) : value;
 }
 
@@ -104,19 +103,18 @@ static ALWAYS_INLINE bool
 check_addresses(struct sim_warp *warp, const struct sim_insn *insn, bool masked,
                 enum sim_access access, unsigned size)
 {
-   uint32_t lanes = 0;
-
    if (!warp->strict)
       return true;
 
    foreach_group(g) {
-      if (group_is_active(warp, masked, g))
-         lanes |= lanes_not_known_good(warp->strict, access, ((vec *)warp->scratch)[g])
-                  << g * VEC_LANES;
-   }
-   foreach_lane(lane, lanes & warp->mask) {
-      if (!check(warp, insn, access, warp->scratch[lane], size))
-         return false;
+      if (!group_is_active(warp, masked, g) ||
+          likely(all_known_good(warp->strict, access, &((vec *)warp->scratch)[g])))
+         continue;
+
+      foreach_lane(i, group_bits(warp, g)) {
+         if (!check(warp, insn, access, warp->scratch[g * VEC_LANES + i], size))
+            return false;
+      }
    }
    return true;
 }
@@ -137,7 +135,7 @@ gather(struct sim_warp *warp, const struct sim_insn *insn, bool masked, unsigned
       if (!group_is_active(warp, masked, g))
          continue;
 
-      vec value = vec_gather(warp->memory, ((vec *)warp->scratch)[g], size);
+      vec value = vec_gather(warp->memory, &((vec *)warp->scratch)[g], size);
       if (is_signed)
          value = (vec)((ivec)(value << spare) >> spare);
       rd[g] = masked ? vec_select(group_mask(warp, true, g), value, rd[g]) : value;
@@ -213,22 +211,30 @@ scatter(struct sim_warp *warp, const struct sim_insn *insn, bool masked, unsigne
    return run_next(warp, insn, masked);
 }
 
+/* AVX2's masked store takes longer than this on AMD's CPUs. */
+static ALWAYS_INLINE void
+store_row(const struct sim_warp *warp, bool masked, uint8_t *row, const uint32_t *values)
+{
+   uint32_t singles = masked ? warp->mask : 0;
+
+   foreach_group(g) {
+      if (!masked || group_bits(warp, g) == BITFIELD_MASK(VEC_LANES)) {
+         vec_store(row + g * sizeof(vec), ((const vec *)values)[g]);
+         singles &= ~BITFIELD_RANGE(g * VEC_LANES, VEC_LANES);
+      }
+   }
+   foreach_lane(lane, singles)
+      memcpy(row + lane * WORD, &values[lane], WORD);
+}
+
 static ALWAYS_INLINE const struct sim_insn *
 store(struct sim_warp *warp, const struct sim_insn *insn, bool masked, unsigned size,
       sim_handler *scatter_handler)
 {
-   const vec *values = source(warp, insn, 1);
    uint32_t address = leader_source(warp, insn, masked, 0) + insn->imm, start;
 
    if (size == WORD && is_good_row(warp, insn, masked, SIM_ACCESS_STORE, &start)) {
-      foreach_group(g) {
-         uint8_t *words = warp->memory + start + g * sizeof(vec);
-
-         if (!masked)
-            memcpy(words, &values[g], sizeof(vec));
-         else if (group_is_active(warp, true, g))
-            vec_store_masked(words, group_mask(warp, true, g), values[g]);
-      }
+      store_row(warp, masked, warp->memory + start, sim_register(warp, insn->rs[1]));
    } else if (source_is_uniform(warp, insn, masked, 0) && is_ordinary(address, size) &&
               is_known_good(warp, SIM_ACCESS_STORE, address)) {
       memcpy(warp->memory + address, &sim_register(warp, insn->rs[1])[warp->leader], size);

@@ -35,11 +35,13 @@ source_lanes(const struct sim_warp *warp, bool masked, enum mygpu_opcode op, vec
 static ALWAYS_INLINE vec
 read_lanes(const vec *x, vec lanes)
 {
-   vec odd_group = (vec)((lanes & VEC_LANES) != 0), high_half = (vec)((ivec)lanes >= SIM_LANES / 2);
-   vec low = vec_select(odd_group, vec_permute(x[1], lanes), vec_permute(x[0], lanes));
-   vec high = vec_select(odd_group, vec_permute(x[3], lanes), vec_permute(x[2], lanes));
+   vec result = vec_permute(x[0], lanes);
 
-   return vec_select(high_half, high, low);
+#pragma GCC unroll 8
+   for (int g = 1; g < (int)GROUPS; g++)
+      result =
+         vec_select((vec)((ivec)lanes >= g * (int)VEC_LANES), vec_permute(x[g], lanes), result);
+   return result;
 }
 
 /* Whether all active lanes read one and the same active lane. */

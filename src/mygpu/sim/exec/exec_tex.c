@@ -86,15 +86,18 @@ add_mixed_levels(struct sim_warp *warp, const struct sim_insn *insn,
    for (unsigned tap = 0; tap < footprint->taps; tap++) {
       vec *addresses = footprint->addresses[tap];
 
-      /* Erratum T2: equal offsets are taken for one texel, whatever their levels. */
+      /* Erratum T2: equal offsets are taken for one word, whatever their levels. */
       bool merged = warp->mask & 1 && is_sequence(warp, true, addresses, addresses[0][0], 0);
 
-      for (unsigned lane = 0; lane < SIM_LANES; lane++) {
-         addresses[lane / VEC_LANES][lane % VEC_LANES] +=
-            level_address(stage, levels[merged ? 0 : lane]);
-      }
-      foreach_group(g)
+      for (unsigned lane = 0; lane < SIM_LANES; lane++)
+         addresses[lane / VEC_LANES][lane % VEC_LANES] += level_address(stage, levels[lane]);
+
+      uint32_t first_word = addresses[0][0] & ~3u;
+      foreach_group(g) {
+         if (merged)
+            addresses[g] = first_word | (addresses[g] & 3);
          addresses[g] %= MYGPU_MEM_TEX_END;
+      }
    }
 }
 
@@ -153,13 +156,13 @@ check_texels(struct sim_warp *warp, const struct sim_insn *insn, const struct fo
    for (unsigned tap = 0; tap < footprint->taps; tap++) {
       for (unsigned g = 0; g < GROUPS; g++) {
          const vec *addresses = &footprint->addresses[tap][g];
-         uint8_t active = warp->mask >> g * VEC_LANES;
 
-         if (!active)
+         if (!group_bits(warp, g) ||
+             likely(all_known_good(warp->strict, SIM_ACCESS_TEX, addresses)))
             continue;
 
          /* A stale texel of no weight does no harm. */
-         foreach_lane(i, lanes_not_known_good(warp->strict, SIM_ACCESS_TEX, *addresses) & active) {
+         foreach_lane(i, group_bits(warp, g)) {
             if (!sim_strict_is_known_good(warp->strict, SIM_ACCESS_TEX, (*addresses)[i]) &&
                 !sim_warp_check_access(warp, insn, SIM_ACCESS_TEX, (*addresses)[i],
                                        has_weight(footprint, tap, g, i) ? size : 0))
@@ -191,12 +194,12 @@ channel(vec texel, unsigned shift, unsigned bits, unsigned byte)
 }
 
 static ALWAYS_INLINE vec
-fetch(const uint8_t *memory, enum mygpu_tex_format format, vec addresses)
+fetch(const uint8_t *memory, enum mygpu_tex_format format, const vec *addresses)
 {
    if (format == MYGPU_TEX_FORMAT_A8R8G8B8)
-      return vec_gather(memory, addresses & ~3u, 4);
+      return vec_gather(memory, addresses, 4);
 
-   vec t = mygpu_tex_texel_size_log2(format) ? vec_gather(memory, addresses & ~1u, 2)
+   vec t = mygpu_tex_texel_size_log2(format) ? vec_gather(memory, addresses, 2)
                                              : vec_gather(memory, addresses, 1);
    switch (format) {
    case MYGPU_TEX_FORMAT_R5G6B5:
@@ -240,11 +243,11 @@ filter(const uint8_t *memory, enum mygpu_tex_format format, const struct footpri
    vec t[MAX_TAPS];
 
    if (footprint->taps == 1)
-      return fetch(memory, format, footprint->addresses[0][g]);
+      return fetch(memory, format, &footprint->addresses[0][g]);
 
 #pragma GCC unroll 4
    for (unsigned tap = 0; tap < MAX_TAPS; tap++)
-      t[tap] = fetch(memory, format, footprint->addresses[tap][g]);
+      t[tap] = fetch(memory, format, &footprint->addresses[tap][g]);
 
    hvec along_u = (hvec)(footprint->weights[0][g] | footprint->weights[0][g] << 16);
    hvec along_v = (hvec)(footprint->weights[1][g] | footprint->weights[1][g] << 16);

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 
-/* Eight lanes at a time: the compiler's vectors, and the few operations that they lack. */
+/* Several lanes at a time: the compiler's vectors, and the few operations that they lack. */
 
 #pragma once
 
@@ -15,19 +15,23 @@
 
 #include "util/macros.h"
 
-#define VEC_LANES 8u
-
-typedef uint32_t vec __attribute__((vector_size(32), may_alias));
-typedef int32_t ivec __attribute__((vector_size(32)));
-typedef float fvec __attribute__((vector_size(32)));
-typedef uint16_t hvec __attribute__((vector_size(32)));
-
+#ifdef __AVX2__
+#define VEC_LANES        8u
 #define VEC_LANE_INDICES ((vec){0, 1, 2, 3, 4, 5, 6, 7})
+#else
+#define VEC_LANES        4u
+#define VEC_LANE_INDICES ((vec){0, 1, 2, 3})
+#endif
+
+typedef uint32_t vec __attribute__((vector_size(4 * VEC_LANES), may_alias));
+typedef int32_t ivec __attribute__((vector_size(4 * VEC_LANES)));
+typedef float fvec __attribute__((vector_size(4 * VEC_LANES)));
+typedef uint16_t hvec __attribute__((vector_size(4 * VEC_LANES)));
 
 static ALWAYS_INLINE vec
 vec_splat(uint32_t x)
 {
-   return (vec){x, x, x, x, x, x, x, x};
+   return (vec){0} + x;
 }
 
 /* The lanes' top bits. */
@@ -37,10 +41,7 @@ vec_signs(vec x)
 #ifdef __AVX2__
    return _mm256_movemask_ps((__m256)x);
 #else
-   uint32_t bits = 0;
-   for (unsigned i = 0; i < VEC_LANES; i++)
-      bits |= x[i] >> 31 << i;
-   return bits;
+   return x[0] >> 31 | x[1] >> 31 << 1 | x[2] >> 31 << 2 | x[3] >> 31 << 3;
 #endif
 }
 
@@ -50,7 +51,7 @@ vec_is_zero(vec x)
 #ifdef __AVX2__
    return _mm256_testz_si256((__m256i)x, (__m256i)x);
 #else
-   return !(x[0] | x[1] | x[2] | x[3] | x[4] | x[5] | x[6] | x[7]);
+   return !(x[0] | x[1] | x[2] | x[3]);
 #endif
 }
 
@@ -65,7 +66,7 @@ vec_select(vec mask, vec if_set, vec if_clear)
 #endif
 }
 
-/* Only the indices' low three bits count. */
+/* Indices wrap. */
 static ALWAYS_INLINE vec
 vec_permute(vec x, vec indices)
 {
@@ -79,25 +80,41 @@ vec_permute(vec x, vec indices)
 #endif
 }
 
-/* Loads 1, 2 or 4 bytes for each lane, zero-extended. It may read up to 4. */
-static ALWAYS_INLINE vec
-vec_gather(const uint8_t *base, vec offsets, unsigned size)
+static ALWAYS_INLINE uint32_t
+load_bytes(const uint8_t *source, unsigned size)
 {
+   uint32_t value = 0;
+
+   memcpy(&value, source, size);
+   return value;
+}
+
+/* Loads 1, 2 or 4 bytes for each lane. Plain loads are quicker than AVX2's gather on most CPUs. */
+static ALWAYS_INLINE vec
+vec_gather(const uint8_t *base, const vec *offsets, unsigned size)
+{
+   /* Volatile, or the compiler extracts them from a vector register, which is slow. */
+   const volatile uint32_t *offset = (const volatile uint32_t *)offsets;
+
 #ifdef __AVX2__
-   /* The instruction's offsets are signed. */
-   const uint32_t bias = 1u << 31;
-   vec words =
-      (vec)_mm256_i32gather_epi32((const int *)(base + bias), (__m256i)(offsets ^ bias), 1);
-   return words & BITFIELD_MASK(8 * size);
-#else
-   vec result;
-   for (unsigned i = 0; i < VEC_LANES; i++) {
-      uint32_t value = 0;
-      memcpy(&value, base + offsets[i], size);
-      result[i] = value;
+   if (size == sizeof(float)) {
+#define LOAD(i) _mm256_broadcast_ss((const float *)(base + offset[i]))
+#define PAIR(i) _mm256_blend_ps(LOAD(i), LOAD((i) + 1), 0xaa)
+#define QUAD(i) _mm256_blend_ps(PAIR(i), PAIR((i) + 2), 0xcc)
+      return (vec)_mm256_blend_ps(QUAD(0), QUAD(4), 0xf0);
+#undef QUAD
+#undef PAIR
+#undef LOAD
    }
-   return result;
 #endif
+
+#define LANE(i) load_bytes(base + offset[i], size)
+#ifdef __AVX2__
+   return (vec){LANE(0), LANE(1), LANE(2), LANE(3), LANE(4), LANE(5), LANE(6), LANE(7)};
+#else
+   return (vec){LANE(0), LANE(1), LANE(2), LANE(3)};
+#endif
+#undef LANE
 }
 
 static ALWAYS_INLINE vec
@@ -109,7 +126,13 @@ vec_load(const uint8_t *unaligned)
    return x;
 }
 
-/* These two touch only the words that the mask names. */
+static ALWAYS_INLINE void
+vec_store(uint8_t *unaligned, vec x)
+{
+   memcpy(unaligned, &x, sizeof(x));
+}
+
+/* Touches only the words that the mask names. */
 static ALWAYS_INLINE vec
 vec_load_masked(const uint8_t *source, vec mask)
 {
@@ -120,19 +143,6 @@ vec_load_masked(const uint8_t *source, vec mask)
    for (unsigned i = 0; i < VEC_LANES; i++)
       result[i] = mask[i] ? ((const uint32_t *)source)[i] : 0;
    return result;
-#endif
-}
-
-static ALWAYS_INLINE void
-vec_store_masked(uint8_t *destination, vec mask, vec x)
-{
-#ifdef __AVX2__
-   _mm256_maskstore_epi32((int *)destination, (__m256i)mask, (__m256i)x);
-#else
-   for (unsigned i = 0; i < VEC_LANES; i++) {
-      if (mask[i])
-         ((uint32_t *)destination)[i] = x[i];
-   }
 #endif
 }
 
