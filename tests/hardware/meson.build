@@ -1,0 +1,23 @@
+# SPDX-License-Identifier: MIT
+# The hardware suite. Here it holds the model to the RTL's recorded results.
+
+executable(
+  'probes',
+  files('../sim/device.c', 'probe.c', 'probe_arithmetic.c', 'probe_lanes.c', 'probe_launches.c', 'probe_tex.c'),
+  kwargs : sim_program,
+)
+executable(
+  'frames',
+  files('frame.c', 'frames_pipeline.c', 'frames_texture.c'),
+  dependencies : idep_gl_harness,
+)
+
+hardware_suite = [files('suite.py'), '--build', meson.project_build_root()]
+foreach name, library : sim_libraries
+  test(
+    f'hardware probes on the @name@',
+    find_program('/usr/bin/python3', 'python3'),
+    args : [hardware_suite, '--only', 'probe-*', '--model', library],
+    kwargs : sim_test,
+  )
+endforeach

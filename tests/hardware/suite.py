@@ -1,0 +1,155 @@
+# SPDX-License-Identifier: MIT
+"""Runs the probes and frames on a Vortex backend, and compares them with the model's.
+
+With no backend, it compares the model with the hashes that were recorded on the RTL.
+"""
+
+import argparse
+import fnmatch
+import hashlib
+import os
+import re
+import struct
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+RECORDS = Path(__file__).resolve().parent / 'rtl'
+SHAPE = re.compile(r'cores=(\d+),warps=(\d+),threads=(\d+)')
+
+# A frame with fewer colours than this has failed to draw, even if both devices agree.
+MIN_COLOURS = 8
+
+Results = dict[str, bytes]
+
+
+class Suite:
+    def __init__(self, build: Path, pattern: str) -> None:
+        self.launcher = build / 'stage/bin/mygpu-run'
+        self.probes = build / 'tests/hardware/probes'
+        self.frames = build / 'tests/hardware/frames'
+        self.pattern = pattern
+
+    def wants(self, kind: str) -> bool:
+        """Whether the pattern could match a name that starts with the kind."""
+        literal = re.split(r'[*?[]', self.pattern)[0]
+        return kind.startswith(literal) or literal.startswith(kind)
+
+    def shape_of(self, backend: str) -> str:
+        result = subprocess.run([self.probes, backend], stdout=subprocess.PIPE, text=True)
+        shape = SHAPE.search(result.stdout)
+        if not shape:
+            sys.exit(f'{backend} did not open as a Vortex backend')
+        return shape[0]
+
+    def run(self, backend: str, shape: str) -> Results:
+        """What did not finish is missing from the results."""
+        with tempfile.TemporaryDirectory() as directory:
+            # The probes look into errata, on which strict mode would stop.
+            if self.wants('probe-'):
+                subprocess.run([self.probes, backend, directory], stdout=subprocess.DEVNULL,
+                               env={**os.environ, 'MYGPU_SIM': shape})
+            if self.wants('frame-'):
+                subprocess.run([self.launcher, self.frames, directory, self.pattern],
+                               stdout=subprocess.DEVNULL,
+                               env={**os.environ, 'MYGPU_DEVICE': backend,
+                                    'MYGPU_SIM': f'{shape},strict'})
+            return {path.name: path.read_bytes() for path in sorted(Path(directory).iterdir())
+                    if fnmatch.fnmatchcase(path.name, self.pattern)}
+
+
+def words(data: bytes) -> tuple[int, ...]:
+    return struct.unpack(f'<{len(data) // 4}I', data)
+
+
+def digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:32]
+
+
+def read_record(path: Path) -> dict[str, str]:
+    lines = path.read_text().splitlines() if path.exists() else []
+    return {name: value for value, name in map(str.split, lines)}
+
+
+def update_record(shape: str, pattern: str, results: Results) -> None:
+    path = RECORDS / ('x'.join(re.findall(r'\d+', shape)) + '.txt')
+    record = {name: value for name, value in read_record(path).items()
+              if not fnmatch.fnmatchcase(name, pattern)}
+    record.update({name: digest(data) for name, data in results.items()})
+    path.write_text(''.join(f'{value} {name}\n' for name, value in sorted(record.items())))
+
+
+def difference(name: str, found: bytes | None, modelled: bytes | None) -> str | None:
+    if found is None or modelled is None:
+        return f'did not finish on the {"backend" if found is None else "model"}'
+    pairs = [(index, a, b) for index, (a, b) in enumerate(zip(words(found), words(modelled)))
+             if a != b]
+    if pairs:
+        index, a, b = pairs[0]
+        return (f'{len(pairs)} of {len(found) // 4} words differ; '
+                f'word {index} is {a:08x}, and {b:08x} on the model')
+    if name.startswith('frame-') and len(set(words(found))) < MIN_COLOURS:
+        return 'is all but blank'
+    return None
+
+
+def compare_backend(suite: Suite, backend: str, model: str, record: bool) -> dict[str, str | None]:
+    shape = suite.shape_of(backend)
+    print(f'# {shape}', flush=True)
+    modelled = suite.run(model, shape)
+    found = suite.run(backend, shape)
+    problems = {name: difference(name, found.get(name), modelled.get(name))
+                for name in sorted(found.keys() | modelled.keys())}
+    if record and found.keys() >= modelled.keys():
+        update_record(shape, suite.pattern, found)
+    return problems
+
+
+def compare_records(suite: Suite, model: str) -> dict[str, str | None]:
+    problems: dict[str, str | None] = {}
+    for path in sorted(RECORDS.glob('*.txt')):
+        record = read_record(path)
+        modelled = suite.run(model, 'cores={},warps={},threads={}'.format(*path.stem.split('x')))
+        for name in sorted({*fnmatch.filter(record, suite.pattern), *modelled}):
+            if name not in modelled:
+                problem = 'did not finish'
+            elif name not in record:
+                problem = 'was never recorded on the RTL'
+            else:
+                problem = '' if record[name] == digest(modelled[name]) else 'differs from the RTL'
+            problems[f'{path.stem} {name}'] = problem or None
+    return problems
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog='scripts/hardware-suite', description=__doc__)
+    parser.add_argument('--build', type=Path, required=True, help=argparse.SUPPRESS)
+    parser.add_argument('--model', help=argparse.SUPPRESS)
+    parser.add_argument('--only', default='*', metavar='PATTERN',
+                        help="names to run, such as 'frame-wrap-*' or 'probe-*'")
+    parser.add_argument('--record', action='store_true',
+                        help="keep the backend's hashes for CI; only for the RTL")
+    parser.add_argument('backend', nargs='?', help='the path of a library like libvortex-xrt.so')
+    args = parser.parse_args()
+
+    suite = Suite(args.build, args.only)
+    model = os.path.abspath(args.model or args.build / 'stage/lib/libmygpu_sim.so')
+    if args.backend:
+        problems = compare_backend(suite, os.path.abspath(args.backend), model, args.record)
+    elif args.record:
+        parser.error('--record needs a backend')
+    else:
+        problems = compare_records(suite, model)
+    if not problems:
+        sys.exit(f'nothing ran whose name matches {args.only}')
+
+    for number, (name, problem) in enumerate(problems.items(), 1):
+        print(f'not ok {number} - {name} {problem}' if problem else f'ok {number} - {name}')
+    failed = sum(map(bool, problems.values()))
+    print(f'1..{len(problems)}\n# {len(problems) - failed} the same, {failed} not')
+    return 1 if failed else 0
+
+
+if __name__ == '__main__':
+    sys.exit(main())
