@@ -83,4 +83,5 @@ dep_m = mesa.get_variable('dep_m')
 dep_thread = mesa.get_variable('dep_thread')
 
 subdir('programs')
+subdir('bench')
 subdir('tests')

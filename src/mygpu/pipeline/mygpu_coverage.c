@@ -124,7 +124,9 @@ mygpu_apply_alpha(nir_builder *b, const struct mygpu_fragment *fragment)
          store_alpha(b, fragment->outputs.variable[slot], nir_imm_float(b, 1));
    }
 
-   if (key->alpha_func != PIPE_FUNC_ALWAYS) {
+   if (key->alpha_func == PIPE_FUNC_NEVER) {
+      mygpu_keep_if(b, fragment, nir_imm_false(b));
+   } else if (key->alpha_func != PIPE_FUNC_ALWAYS) {
       mygpu_keep_if(b, fragment,
                     nir_compare_func(b, key->alpha_func, load_alpha(b, first_color(fragment)),
                                      mygpu_arg(b, raster, alpha_reference)));
