@@ -2,6 +2,7 @@
 
 files_mygpu_pipeline = files(
   'constant_table.c',
+  'format_fxt1.c',
   'format_memory.c',
   'format_pack.c',
   'format_unpack.c',

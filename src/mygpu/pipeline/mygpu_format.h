@@ -10,6 +10,12 @@
 /* Whether unpacking works: for textures, buffer textures and vertex attributes. */
 bool mygpu_format_can_unpack(enum pipe_format format);
 
+static inline bool
+mygpu_format_is_fxt1(enum pipe_format format)
+{
+   return format == PIPE_FORMAT_FXT1_RGB || format == PIPE_FORMAT_FXT1_RGBA;
+}
+
 /* Whether packing works, for colour formats. */
 bool mygpu_format_can_pack(enum pipe_format format);
 
@@ -29,7 +35,11 @@ void mygpu_store_raw_texel(nir_builder *b, enum pipe_format format, nir_def *add
  */
 nir_def *mygpu_unpack_texel(nir_builder *b, enum pipe_format format, nir_def *raw);
 
-/* The inverse. Clamps to the format's range and rounds to nearest. */
+/* Gives the RGBA of the image's texel (x, y), from the raw block that holds it. */
+nir_def *mygpu_unpack_fxt1(nir_builder *b, enum pipe_format format, nir_def *block, nir_def *x,
+                           nir_def *y);
+
+/* The inverse of mygpu_unpack_texel(). Clamps to the format's range and rounds to nearest. */
 nir_def *mygpu_pack_texel(nir_builder *b, enum pipe_format format, nir_def *rgba);
 
 /* Applies PIPE_SWIZZLE_* selectors. */

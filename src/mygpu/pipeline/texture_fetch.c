@@ -29,10 +29,13 @@ static nir_def *
 texel_offset(const struct texture_op *op, nir_def *level, nir_def *index[3])
 {
    nir_builder *b = op->b;
-   nir_def *offset = nir_imul_imm(b, index[0], util_format_get_blocksize(op->key->format));
+   const struct util_format_block *block = &util_format_description(op->key->format)->block;
+   nir_def *offset = nir_imul_imm(b, nir_udiv_imm(b, index[0], block->width), block->bits / 8);
 
-   if (index[1])
-      offset = nir_imad(b, index[1], texture_level_field(op, level, row_stride), offset);
+   if (index[1]) {
+      offset = nir_imad(b, nir_udiv_imm(b, index[1], block->height),
+                        texture_level_field(op, level, row_stride), offset);
+   }
    if (index[2])
       offset = nir_imad(b, index[2], texture_level_field(op, level, layer_stride), offset);
    return offset;
@@ -46,11 +49,20 @@ load_raw(const struct texture_op *op, nir_def *level, nir_def *offset)
    return mygpu_load_raw_texel(op->b, op->key->format, address, 4, 0);
 }
 
+static nir_def *
+unpack(const struct texture_op *op, nir_def *raw, nir_def *index[3])
+{
+   if (!mygpu_format_is_fxt1(op->key->format))
+      return mygpu_unpack_texel(op->b, op->key->format, raw);
+
+   return mygpu_unpack_fxt1(op->b, op->key->format, raw, index[0],
+                            index[1] ? index[1] : nir_imm_int(op->b, 0));
+}
+
 nir_def *
 mygpu_texture_load_texel(const struct texture_op *op, nir_def *level, nir_def *index[3])
 {
-   return mygpu_unpack_texel(op->b, op->key->format,
-                             load_raw(op, level, texel_offset(op, level, index)));
+   return unpack(op, load_raw(op, level, texel_offset(op, level, index)), index);
 }
 
 static nir_def *
@@ -108,7 +120,7 @@ mygpu_texture_fetch(const struct texture_op *op)
    }
 
    nir_def *raw = load_raw(op, level, zero_unless(b, inside, offset));
-   return mygpu_unpack_texel(b, op->key->format, zero_unless(b, inside, raw));
+   return unpack(op, zero_unless(b, inside, raw), index);
 }
 
 nir_def *

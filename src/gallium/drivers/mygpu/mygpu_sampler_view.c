@@ -54,8 +54,9 @@ describe_image(struct mygpu_sampler_view *view, struct mygpu_descriptor *descrip
                             util_num_layers(image, base->u.tex.first_level)),
    };
 
+   const struct util_format_block *block = &util_format_description(base->format)->block;
    if (desc.levels == 0 ||
-       util_format_get_blocksize(base->format) != util_format_get_blocksize(image->format))
+       memcmp(block, &util_format_description(image->format)->block, sizeof(*block)) != 0)
       return false;
 
    unsigned next_level = desc.first_level + desc.levels;
@@ -110,9 +111,10 @@ mygpu_create_sampler_view(struct pipe_context *pctx, struct pipe_resource *textu
    pipe_resource_reference(&base->texture, texture);
 
    struct mygpu_descriptor descriptor;
-   bool has_texels = mygpu_format_can_unpack(base->format) &&
-                     (texture->target == PIPE_BUFFER ? describe_buffer(view, &descriptor)
-                                                     : describe_image(view, &descriptor));
+   bool has_texels =
+      (mygpu_format_can_unpack(base->format) || mygpu_format_is_fxt1(base->format)) &&
+      (texture->target == PIPE_BUFFER ? describe_buffer(view, &descriptor)
+                                      : describe_image(view, &descriptor));
    if (!has_texels)
       return base;
 

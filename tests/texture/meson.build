@@ -1,0 +1,24 @@
+# SPDX-License-Identifier: MIT
+
+foreach name : ['formats', 'layout']
+  program = executable(
+    name,
+    name + '.c',
+    c_args : mygpu_c_args,
+    dependencies : [mesa.get_variable('idep_mygpu_pipeline'), dep_m],
+  )
+  test('texture ' + name, program, suite : 'mygpu')
+endforeach
+
+filtering = executable('filtering', 'filtering.c', dependencies : [idep_gl_harness, dep_m])
+test('texture filtering', env, args : [mygpu_run, filtering], kwargs : gl_test)
+test('texture filtering notex', env, args : ['MYGPU_DEBUG=notex', mygpu_run, filtering], kwargs : gl_test)
+
+random_sampling = executable('random_sampling', 'random_sampling.c', dependencies : [idep_gl_harness, dep_m])
+test(
+  'texture agreement',
+  find_program('/usr/bin/python3'),
+  args : [files('agreement.py'), mygpu_run, random_sampling],
+  suite : 'mygpu',
+  timeout : 300,
+)
