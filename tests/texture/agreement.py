@@ -22,7 +22,7 @@ def sample(command: list[str], shape: str, debug: str) -> tuple[list[Case], int]
     result = subprocess.run(command, capture_output=True, text=True, env={
         **os.environ, 'MYGPU_SIM': f'{shape},strict', 'MYGPU_DEBUG': debug})
     samples = re.search(r'tex_samples=(\d+)', result.stderr)
-    if result.returncode or not samples:
+    if result.returncode or not samples or len(result.stderr.splitlines()) != 1:
         sys.exit(f'{shape} {debug}: {result.stdout[-300:]}\n{result.stderr}')
     lines = (line.split('\t') for line in result.stdout.splitlines())
     return [Case(text, int(tolerance), bytes.fromhex(pixels))

@@ -191,6 +191,10 @@ main(void)
    srand48(1);
 
    for (enum pipe_format format = 0; format < PIPE_FORMAT_COUNT; format++) {
+      /* Mesa has no routine for this one. */
+      if (format == PIPE_FORMAT_Z16_UNORM_S8_UINT)
+         continue;
+
       if (util_format_description(format) && mygpu_format_can_unpack(format)) {
          checked++;
          failed += !check_format(format);

@@ -22,3 +22,17 @@ test(
   suite : 'mygpu',
   timeout : 300,
 )
+
+faulty_tex = shared_module(
+  'faulty_tex',
+  'faulty_tex.c',
+  c_args : mygpu_c_args,
+  include_directories : inc_mygpu,
+  dependencies : dep_dl,
+)
+test(
+  'texture self-test',
+  find_program('/usr/bin/python3'),
+  args : [files('self_test.py'), mygpu_run, gl_quad, faulty_tex],
+  suite : 'mygpu',
+)

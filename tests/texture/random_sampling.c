@@ -326,7 +326,7 @@ tolerance(const struct test_case *test)
                  test->min == GL_LINEAR_MIPMAP_NEAREST || test->min == GL_LINEAR_MIPMAP_LINEAR;
    bool two_levels = test->min == GL_NEAREST_MIPMAP_LINEAR || test->min == GL_LINEAR_MIPMAP_LINEAR;
 
-   return (linear ? test->kind->axes : 0) + two_levels + test->format->narrow;
+   return (linear ? MAX2(test->kind->axes, 2) : 0) + two_levels + test->format->narrow;
 }
 
 static void

@@ -3,10 +3,7 @@
 /* Opens the device when it is first needed, and answers questions about it. */
 
 #include <errno.h>
-#include <inttypes.h>
 #include <stdlib.h>
-
-#include "util/u_debug.h"
 
 #include "shim.h"
 
@@ -50,23 +47,6 @@ read_counters(void)
    if (shim_gpu.device.model)
       shim_gpu.device.model->read_counters(shim_gpu.device.dev, &counters);
    return counters;
-}
-
-/* A destructor runs after the program's exit handlers, which may still draw. */
-__attribute__((destructor)) static void
-print_stats(void)
-{
-   if (!shim_try_lock())
-      return;
-
-   const struct debug_control flags[] = {{"stats", 1}, {NULL, 0}};
-   if (shim_gpu.is_open && (shim_gpu.device.model || shim_gpu.device.is_null) &&
-       parse_debug_string(getenv("MYGPU_DEBUG"), flags)) {
-      struct mygpu_sim_counters counters = read_counters();
-      mygpu_say("warp_insns=%" PRIu64 " tex_samples=%" PRIu64, counters.warp_insns,
-                counters.tex_samples);
-   }
-   shim_unlock();
 }
 
 int

@@ -24,6 +24,14 @@ mygpu_format_can_unpack(enum pipe_format format)
        desc->colorspace == UTIL_FORMAT_COLORSPACE_YUV || desc->block.bits % 8 != 0)
       return false;
 
+   if (desc->colorspace == UTIL_FORMAT_COLORSPACE_SRGB && desc->channel[0].size != 8)
+      return false;
+
+   /* Some video formats are called plain, with channels that describe nothing. */
+   if (desc->colorspace != UTIL_FORMAT_COLORSPACE_ZS &&
+       !util_format_unpack_description(format)->unpack_rgba)
+      return false;
+
    for (unsigned c = 0; c < desc->nr_channels; c++) {
       if (desc->channel[c].shift % 32 + desc->channel[c].size > 32)
          return false;

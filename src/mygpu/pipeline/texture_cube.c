@@ -122,7 +122,7 @@ mygpu_cube_cross_edge(const struct texture_op *op, nir_def *level,
    nir_def *past_s = taps[0].outside[high_s];
    nir_def *stayed = nir_vec(b, index, 3);
 
-   nir_push_if(b, nir_ior(b, past_s, taps[1].outside[high_t]));
+   mygpu_nir_push_rare_if(b, nir_ior(b, past_s, taps[1].outside[high_t]));
 
    nir_def *edge = load_edge(
       b, op->face, nir_bcsel(b, past_s, nir_imm_int(b, high_s), nir_imm_int(b, 2 + high_t)));

@@ -63,8 +63,8 @@ fill_cube_corner(nir_builder *b, const struct texture_taps taps[2], nir_def *tex
    nir_def *zero = nir_imm_zero(b, 4, 32);
    nir_def *sum = zero;
 
-   nir_push_if(b, nir_iand(b, nir_ior(b, taps[0].outside[0], taps[0].outside[1]),
-                           nir_ior(b, taps[1].outside[0], taps[1].outside[1])));
+   mygpu_nir_push_rare_if(b, nir_iand(b, nir_ior(b, taps[0].outside[0], taps[0].outside[1]),
+                                      nir_ior(b, taps[1].outside[0], taps[1].outside[1])));
 
    for (unsigned tap = 0; tap < 4; tap++) {
       is_corner[tap] = nir_iand(b, taps[0].outside[tap & 1], taps[1].outside[tap >> 1]);

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "compiler/nir/nir_builder.h"
+#include "mygpu/compiler/mygpu_compiler.h"
 #include "mygpu/layout/mygpu_descriptor.h"
 
 #include "mygpu_format.h"

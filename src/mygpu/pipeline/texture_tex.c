@@ -9,8 +9,6 @@
  * and at levels that TEX cannot reach, the lanes concerned branch to loads.
  */
 
-#include "mygpu/compiler/mygpu_compiler.h"
-
 #include "texture_private.h"
 
 #define WEIGHT_ONE (1 << MYGPU_TEX_WEIGHT_BITS)
@@ -98,36 +96,62 @@ clamp_coord(const struct texture_op *op, nir_def *level, unsigned axis, nir_def 
 
 /* TEX has one filter for all lanes. At a texel's centre, bilinear gives the nearest texel. */
 static nir_def *
-snap_unless_linear(const struct texture_op *op, nir_def *fixed, nir_def *half_texel)
+texel_centre(nir_builder *b, nir_def *fixed, nir_def *half_texel)
 {
-   nir_builder *b = op->b;
-   nir_def *corner = nir_iand(b, fixed, nir_ineg(b, nir_ishl_imm(b, half_texel, 1)));
-
-   return nir_bcsel(b, op->is_linear, fixed, nir_ior(b, corner, half_texel));
+   return nir_ior(b, nir_iand(b, fixed, nir_ineg(b, half_texel)), half_texel);
 }
 
+/* Erratum T4: in a mirrored period TEX swaps the weights of its two texels. */
+static nir_def *
+fold_mirrored_period(nir_builder *b, nir_def *fixed)
+{
+   return nir_ixor(b, fixed,
+                   nir_ishr_imm(b, nir_ishl_imm(b, fixed, 31 - MYGPU_TEX_COORD_BITS), 31));
+}
+
+static nir_def *
+coord_for_tex_to_wrap(const struct texture_op *op, nir_def *level, unsigned axis, nir_def *coord)
+{
+   nir_builder *b = op->b;
+   nir_def *shift = texture_field(op, tex_wrap_shift[axis]);
+   nir_def *fixed = nir_f2i32(b, nir_fmul(b, coord, texture_field(op, tex_wrap_scale[axis])));
+
+   fixed = nir_ishl(b, fixed, shift);
+   if (op->may_be_linear && mygpu_texture_key_wrap(op->key, axis) == PIPE_TEX_WRAP_MIRROR_REPEAT)
+      fixed = fold_mirrored_period(b, fixed);
+   if (!op->is_linear)
+      return fixed;
+
+   nir_def *half_texel = nir_ishl(b, nir_imm_int(b, WEIGHT_ONE / 2), shift);
+   if (level)
+      half_texel = nir_ishl(b, half_texel, level);
+   return nir_bcsel(b, op->is_linear, fixed, texel_centre(b, fixed, half_texel));
+}
+
+/* The coordinate is NULL for the one row of a 1D texture. */
 static nir_def *
 fixed_coord(const struct texture_op *op, nir_def *level, unsigned axis, nir_def *coord)
 {
    nir_builder *b = op->b;
-   nir_def *fixed, *half_texel;
 
-   if (tex_wraps(op, axis)) {
-      nir_def *shift = texture_field(op, tex_wrap_shift[axis]);
+   if (tex_wraps(op, axis))
+      return coord_for_tex_to_wrap(op, level, axis, coord);
 
-      fixed = nir_f2i32(b, nir_fmul(b, coord, texture_field(op, tex_wrap_scale[axis])));
-      fixed = nir_ishl(b, fixed, shift);
-      half_texel = nir_ishl(b, nir_imm_int(b, WEIGHT_ONE / 2), shift);
-      if (level)
-         half_texel = nir_ishl(b, half_texel, level);
-   } else {
-      half_texel = nir_f2i32(b, texture_level_field(op, level, tex_min[axis]));
-      if (!coord)
-         return half_texel;
-      fixed = nir_f2i32(b, clamp_coord(op, level, axis, scale_coord(op, level, axis, coord)));
+   nir_def *half_texel = nir_f2i32(b, texture_level_field(op, level, tex_min[axis]));
+   if (!coord)
+      return half_texel;
+
+   nir_def *fixed = nir_f2i32(b, clamp_coord(op, level, axis, scale_coord(op, level, axis, coord)));
+   if (!op->is_linear)
+      return fixed;
+
+   /* At the very centre of the last row, TEX would read the row after it. */
+   nir_def *centre = texel_centre(b, fixed, half_texel);
+   if (axis == 1) {
+      nir_def *last = nir_f2i32(b, texture_level_field(op, level, tex_max[axis]));
+      centre = nir_isub(b, centre, nir_b2i32(b, nir_ult(b, last, centre)));
    }
-
-   return op->is_linear ? snap_unless_linear(op, fixed, half_texel) : fixed;
+   return nir_bcsel(b, op->is_linear, fixed, centre);
 }
 
 /*
@@ -145,7 +169,7 @@ emit_tex(const struct texture_op *op, nir_def *level, nir_def *u, nir_def *v)
 
    nir_def *level_of_lane_0 = nir_shuffle(b, level, nir_imm_int(b, 0));
 
-   nir_push_if(b, nir_ieq(b, level, level_of_lane_0));
+   mygpu_nir_push_likely_if(b, nir_ieq(b, level, level_of_lane_0));
    nir_def *with_lane_0 = mygpu_nir_tex(b, stage, u, v, level_of_lane_0);
    nir_push_else(b, NULL);
    nir_def *without = mygpu_nir_tex(b, stage, u, v, level);
@@ -293,11 +317,11 @@ mygpu_texture_filter_with_tex(const struct texture_op *op, nir_def *lod)
    if (!reached)
       return read_levels(op, levels, coord);
 
-   nir_push_if(b, reached);
-   nir_def *from_tex = read_levels(op, levels, coord);
-   nir_push_else(b, NULL);
+   mygpu_nir_push_rare_if(b, nir_inot(b, reached));
    nir_def *from_loads = mygpu_texture_filter_with_loads(op, lod);
+   nir_push_else(b, NULL);
+   nir_def *from_tex = read_levels(op, levels, coord);
    nir_pop_if(b, NULL);
 
-   return nir_if_phi(b, from_tex, from_loads);
+   return nir_if_phi(b, from_loads, from_tex);
 }

@@ -32,6 +32,7 @@ files_mygpu = files(
   'mygpu_setup.c',
   'mygpu_shader.c',
   'mygpu_stream.c',
+  'mygpu_tex_self_test.c',
   'mygpu_texture_state.c',
   'mygpu_transfer.c',
   'mygpu_vertex.c',

@@ -16,8 +16,9 @@ mygpu_resource_copy_region(struct pipe_context *pctx, struct pipe_resource *dst,
 {
    struct pipe_box dst_box;
 
-   /* A buffer's host copy is nearly always current, and has no alignment to keep to. */
-   if (dst->target == PIPE_BUFFER) {
+   /* What is never rendered to has a current host copy, with no alignment to keep to. */
+   if (dst->target == PIPE_BUFFER || util_format_is_compressed(dst->format) ||
+       util_format_is_compressed(src->format)) {
       util_resource_copy_region(pctx, dst, dst_level, x, y, z, src, src_level, src_box);
       return;
    }

@@ -5,6 +5,8 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+#include "mygpu/drm/mygpu_winsys.h"
+#include "util/simple_mtx.h"
 #include "util/u_call_once.h"
 #include "util/u_debug.h"
 
@@ -67,12 +69,47 @@ const char *const mygpu_stat_names[MYGPU_STAT_COUNT] = {
    [MYGPU_STAT_DOWNLOAD_BYTES] = "download_bytes",
 };
 
+static simple_mtx_t device_work_lock = SIMPLE_MTX_INITIALIZER;
+static struct {
+   const char *name;
+   uint32_t param;
+   bool known;
+   uint64_t last, total;
+} device_work[] = {
+   {"warp_insns", MYGPU_PARAM_WARP_INSNS},
+   {"tex_samples", MYGPU_PARAM_TEX_SAMPLES},
+};
+
+void
+mygpu_count_device_work(struct mygpu_winsys *ws, bool counted)
+{
+   simple_mtx_lock(&device_work_lock);
+   for (unsigned i = 0; i < ARRAY_SIZE(device_work); i++) {
+      uint64_t value = 0;
+
+      if (!ws->info.is_null && !mygpu_winsys_get_param(ws, device_work[i].param, &value))
+         continue;
+
+      device_work[i].known = true;
+      device_work[i].total += counted ? value - device_work[i].last : 0;
+      device_work[i].last = value;
+   }
+   simple_mtx_unlock(&device_work_lock);
+}
+
 static void
 print_stats(void)
 {
    fputs("mygpu:", stderr);
    for (unsigned i = 0; i < MYGPU_STAT_COUNT; i++)
       fprintf(stderr, " %s=%" PRIu64, mygpu_stat_names[i], p_atomic_read(&mygpu_stats[i]));
+
+   simple_mtx_lock(&device_work_lock);
+   for (unsigned i = 0; i < ARRAY_SIZE(device_work); i++) {
+      if (device_work[i].known)
+         fprintf(stderr, " %s=%" PRIu64, device_work[i].name, device_work[i].total);
+   }
+   simple_mtx_unlock(&device_work_lock);
    fputc('\n', stderr);
 }
 

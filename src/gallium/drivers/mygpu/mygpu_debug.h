@@ -40,6 +40,10 @@ enum mygpu_stat {
 extern uint64_t mygpu_stats[MYGPU_STAT_COUNT];
 extern const char *const mygpu_stat_names[MYGPU_STAT_COUNT];
 
+/* Reads the model's counters, and adds what they gained to the totals if it is to be counted. */
+struct mygpu_winsys;
+void mygpu_count_device_work(struct mygpu_winsys *ws, bool counted);
+
 static inline void
 mygpu_count(enum mygpu_stat stat, uint64_t amount)
 {

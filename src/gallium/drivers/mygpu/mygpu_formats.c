@@ -53,6 +53,9 @@ image_bindings(enum pipe_format format)
       return is_stencil_view(format) ? PIPE_BIND_SAMPLER_VIEW : 0;
    }
 
+   if (mygpu_format_is_fxt1(format))
+      return PIPE_BIND_SAMPLER_VIEW;
+
    /* Texels are loaded and stored whole, and must be aligned. */
    if (!mygpu_format_can_unpack(format) || util_format_is_scaled(format) ||
        !util_is_power_of_two_nonzero(util_format_get_blocksize(format)))

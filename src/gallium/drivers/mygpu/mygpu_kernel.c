@@ -151,9 +151,9 @@ find_binary(struct mygpu_screen *screen, const struct mygpu_variants *variants,
    return true;
 }
 
-static bool
-upload_kernel(struct mygpu_queue *queue, const struct mygpu_binary *binary,
-              struct mygpu_kernel *kernel)
+bool
+mygpu_upload_kernel(struct mygpu_queue *queue, const struct mygpu_binary *binary,
+                    struct mygpu_kernel *kernel)
 {
    uint32_t size = align(binary->size, MYGPU_TRANSFER_ALIGN);
    void *lines = calloc(1, size);
@@ -190,7 +190,7 @@ create_variant(struct mygpu_screen *screen, const struct mygpu_variants *variant
 
    if (!find_binary(screen, variants, key, &binary)) {
       mesa_loge("mygpu: cannot compile a %s kernel, so its work is skipped", variants->name);
-   } else if (!upload_kernel(&screen->queue, &binary, &variant->kernel)) {
+   } else if (!mygpu_upload_kernel(&screen->queue, &binary, &variant->kernel)) {
       mesa_loge("mygpu: no memory for a %s kernel, so its work is skipped", variants->name);
       free(variant);
       variant = NULL;

@@ -37,3 +37,7 @@ void mygpu_variants_finish(struct mygpu_screen *screen, struct mygpu_variants *v
 struct mygpu_kernel *mygpu_get_kernel(struct mygpu_screen *screen, struct mygpu_variants *variants,
                                       const void *key, size_t key_size,
                                       struct util_debug_callback *debug);
+
+/* For a kernel that is not kept as a variant. The queue is unlocked. */
+bool mygpu_upload_kernel(struct mygpu_queue *queue, const struct mygpu_binary *binary,
+                         struct mygpu_kernel *kernel);

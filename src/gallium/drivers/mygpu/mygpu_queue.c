@@ -317,7 +317,8 @@ send_job(struct mygpu_queue *queue, struct mygpu_job *job)
    list_for_each_entry(struct mygpu_stream_chunk, chunk, &job->args.chunks, link)
       cmds[chunk->upload].transfer.size = chunk->used;
 
-   count_commands(queue);
+   if (!queue->uncounted)
+      count_commands(queue);
    if (mygpu_debug(MYGPU_DEBUG_CMDS))
       mygpu_print_job(stderr, queue->recording, cmds, command_count(queue));
 
@@ -325,6 +326,8 @@ send_job(struct mygpu_queue *queue, struct mygpu_job *job)
                                     handle_count(queue));
    if (!job->fence)
       mark_lost(queue, "the device refused a job");
+   if (mygpu_debug(MYGPU_DEBUG_STATS))
+      mygpu_count_device_work(queue->ws, !queue->uncounted);
 }
 
 uint64_t

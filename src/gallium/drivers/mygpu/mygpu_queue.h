@@ -45,6 +45,8 @@ struct mygpu_queue {
    bool needs_flush;
    bool launched_since_flush;
    bool lost;
+   /* Jobs are the driver's own business, and stay out of the statistics. */
+   bool uncounted;
 
    /* What the TEX registers hold. */
    struct {

@@ -141,8 +141,9 @@ mygpu_resource_box_offset(const struct mygpu_resource *resource, unsigned level,
    if (resource->base.target == PIPE_BUFFER)
       return box->x;
 
-   return layout->offset + box->z * layout->layer_stride + box->y * layout->row_stride +
-          box->x * util_format_get_blocksize(resource->base.format);
+   return layout->offset + box->z * layout->layer_stride +
+          box->y / util_format_get_blockheight(resource->base.format) * layout->row_stride +
+          util_format_get_stride(resource->base.format, box->x);
 }
 
 struct mygpu_range

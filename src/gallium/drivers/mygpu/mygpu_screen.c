@@ -197,15 +197,18 @@ mygpu_screen_create(int fd, const struct pipe_screen_config *config, struct sw_w
    screen->ws = ws;
    screen->sws = sws;
    screen->warps = BITFIELD_BIT(util_logbase2(ws->info.cores * ws->info.warps));
-   screen->use_tex = ws->info.has_tex && !mygpu_debug(MYGPU_DEBUG_NOTEX);
    snprintf(screen->name, sizeof(screen->name), "Vortex (cores: %u, warps: %u, lanes: %u)",
             ws->info.cores, ws->info.warps, ws->info.lanes);
 
+   if (mygpu_debug(MYGPU_DEBUG_STATS))
+      mygpu_count_device_work(ws, true);
    mygpu_queue_init(&screen->queue, ws);
    init_functions(&screen->base);
    init_nir_options(&screen->nir_options);
    init_disk_cache(screen);
    mygpu_init_caps(screen);
+   screen->use_tex =
+      ws->info.has_tex && !mygpu_debug(MYGPU_DEBUG_NOTEX) && mygpu_tex_self_test(screen);
 
    if (!init_fixed_kernels(screen)) {
       mygpu_screen_destroy(&screen->base);

@@ -48,5 +48,8 @@ void mygpu_init_format_functions(struct pipe_screen *screen);
 void mygpu_init_fence_functions(struct pipe_screen *screen);
 void mygpu_init_counter_functions(struct pipe_screen *screen);
 
+/* Says so if TEX gives wrong answers. No context may exist yet. */
+bool mygpu_tex_self_test(struct mygpu_screen *screen);
+
 /* Signals when the job has ended. */
 struct pipe_fence_handle *mygpu_fence_create(uint64_t job);
