@@ -196,7 +196,7 @@ put_body(uint32_t *code, enum program program)
    return code;
 }
 
-static void
+void
 assemble(uint32_t *start, enum program program)
 {
    uint32_t *code = put(start, INSN(CSRR, .rd = ARGS, .imm = MYGPU_CSR_ARGUMENT));
@@ -218,7 +218,7 @@ assemble(uint32_t *start, enum program program)
 struct buffer
 load_program(int fd, enum program program)
 {
-   struct buffer code = create_buffer(fd, 256, BOTH);
+   struct buffer code = create_buffer(fd, PROGRAM_SIZE, BOTH);
    assemble(code.words, program);
 
    const struct drm_mygpu_cmd cmds[] = {UPLOAD(0, 0, 0, 0, code.size), FLUSH()};

@@ -81,6 +81,10 @@ enum program {
    PROGRAM_READ_LOCAL,
 };
 
+#define PROGRAM_SIZE 128
+
+void assemble(uint32_t *start, enum program program);
+
 /* Returns a buffer whose device copy holds the program. */
 struct buffer load_program(int fd, enum program program);
 

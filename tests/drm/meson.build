@@ -20,3 +20,31 @@ foreach name, settings : {'ioctls' : [], 'jobs' : [], 'hang' : ['MYGPU_TIMEOUT=1
 endforeach
 
 test('drm fuzz', find_program('fuzz'), args : '5', suite : 'mygpu', timeout : 300)
+
+drm_scrub = executable(
+  'scrub',
+  'scrub.c',
+  dependencies : [idep_drm_client, mesa.get_variable('idep_mygpu_backend')],
+)
+test(
+  'drm scrub',
+  env,
+  args : ['MYGPU_SIM=cores=4,warps=4,threads=8,strict', mygpu_run, drm_scrub],
+  kwargs : gl_test,
+)
+
+other_backend = shared_module(
+  'other_backend',
+  'other_backend.c',
+  c_args : mygpu_c_args,
+  include_directories : inc_mygpu,
+  dependencies : dep_dl,
+)
+foreach name, class : {'other builds' : 'OtherBuilds', 'recordings' : 'Recordings'}
+  test(
+    'drm ' + name,
+    find_program('python3'),
+    args : [files('programs.py'), mygpu_run, gl_quad, other_backend, class],
+    kwargs : gl_test + {'protocol' : 'exitcode'},
+  )
+endforeach

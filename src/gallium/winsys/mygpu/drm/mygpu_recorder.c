@@ -125,7 +125,10 @@ mygpu_recorder_attach(struct mygpu_winsys *ws)
       return true;
 
    simple_mtx_lock(&recorder.lock);
-   if (recorder.buffers || open_file(path, &ws->info))
+   /* A loader that fails tries again in other ways, and once is enough to be told. */
+   if (!recorder.buffers && !recorder.stopped && !open_file(path, &ws->info))
+      recorder.stopped = true;
+   if (recorder.buffers)
       ws->recording_client = ++recorder.clients;
    simple_mtx_unlock(&recorder.lock);
    return ws->recording_client;
