@@ -38,3 +38,21 @@ endforeach
 test('gl binding notex', env, args : ['MYGPU_DEBUG=notex', mygpu_run, gl_binding], kwargs : gl_test)
 
 gl_quad = executable('quad', 'quad.c', dependencies : idep_gl_harness)
+
+survival = {}
+foreach name, settings : {'bounds' : [], 'hang' : ['MYGPU_TIMEOUT=1'], 'memory' : [], 'threads' : []}
+  program = executable(
+    'survival_' + name,
+    f'survival_@name@.c',
+    dependencies : [idep_gl_harness, dep_thread],
+  )
+  test('survival ' + name, env, args : [settings, mygpu_run, program], kwargs : gl_test)
+  survival += {name : program}
+endforeach
+test('survival rounds', env, args : [mygpu_run, survival['memory'], '100000'], kwargs : gl_test)
+test(
+  'survival cache',
+  find_program('python3'),
+  args : [files('survival_cache.py'), mygpu_run, gl_quad],
+  kwargs : gl_test + {'protocol' : 'exitcode'},
+)
