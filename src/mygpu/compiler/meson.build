@@ -21,6 +21,7 @@ libmygpu_compiler = static_library(
     'vxir_ra.c',
     'vxir_ra_edges.c',
     'vxir_ra_entry.c',
+    'vxir_ra_stores.c',
     'vxir_schedule.c',
     'vxir_select.c',
     'vxir_select_bool.c',

@@ -29,6 +29,7 @@ vxir_ra_release(struct vxir_ra *ra, unsigned reg)
 {
    ra->values[ra->now.holds[reg]].reg = 0;
    ra->now.holds[reg] = VXIR_ZERO;
+   ra->now.stored &= ~BITFIELD64_BIT(reg);
    ra->occupied &= ~BITFIELD64_BIT(reg);
 }
 
@@ -68,11 +69,10 @@ static uint64_t
 eviction_rank(struct vxir_ra *ra, unsigned reg)
 {
    vxir_value value = ra->now.holds[reg];
-   const struct vxir_value_info *info = vxir_info(ra->program, value);
    const struct vxir_loop *loop = ra->block->loop;
    uint64_t rank = vxir_ra_next_use(ra, value) - ra->position;
 
-   if (info->kind != VXIR_TEMPORARY || info->spilled)
+   if (!vxir_is_temporary(ra->program, value) || (ra->now.stored & BITFIELD64_BIT(reg)))
       rank *= CLEAN_PREFERENCE;
    if (!loop || ra->entry[loop->header->index].holds[reg] != value)
       rank += BITFIELD64_BIT(48);
@@ -93,6 +93,8 @@ evict(struct vxir_ra *ra, uint64_t candidates)
       }
    }
 
+   if (ra->instr)
+      vxir_ra_note_loss(ra, &ra->now, victim, ra->block, ra->instr->link.prev);
    vxir_ra_release(ra, victim);
    return victim;
 }
@@ -189,6 +191,7 @@ reload_sources(struct vxir_ra *ra, struct vxir_instr *instr)
       unsigned reg = vxir_ra_choose(ra, value, locked);
       vxir_ra_assign(ra, value, reg);
       vxir_ra_reload(&b, reg, value);
+      ra->now.stored |= BITFIELD64_BIT(reg);
       locked |= BITFIELD64_BIT(reg);
    }
 }
@@ -196,6 +199,7 @@ reload_sources(struct vxir_ra *ra, struct vxir_instr *instr)
 static void
 allocate_instr(struct vxir_ra *ra, struct vxir_instr *instr)
 {
+   ra->instr = instr;
    ra->position++;
    reload_sources(ra, instr);
 
@@ -227,6 +231,7 @@ allocate_block(struct vxir_ra *ra, struct vxir_block *block)
    unsigned counts[VXIR_FILES];
 
    ra->block = block;
+   ra->instr = NULL;
    ra->position = block->start;
    util_dynarray_foreach(&block->live_in, vxir_value, value)
       ra->live_in[*value] = block->start;
@@ -258,26 +263,6 @@ find_targets(struct vxir_ra *ra, bool back_edges)
    }
 }
 
-/* A phi that starts in memory was put there by the edges. */
-static void
-store_spilled(struct vxir_ra *ra)
-{
-   for (vxir_value value = VXIR_REGISTERS; value < vxir_num_values(ra->program); value++) {
-      const struct vxir_value_info *info = vxir_info(ra->program, value);
-      if (!info->spilled)
-         continue;
-
-      struct vxir_builder b = vxir_at_start(ra->program, info->block);
-      unsigned reg =
-         info->def ? info->def->dst : vxir_find_register(&ra->entry[info->block->index], value);
-
-      if (info->def)
-         b.before = info->def->link.next;
-      if (reg)
-         vxir_insert(&b, VXIR_OP_SPILL, VXIR_ZERO, reg, VXIR_ZERO, (int32_t)value);
-   }
-}
-
 static uint64_t
 usable_registers(const struct vxir_program *program, unsigned first, unsigned end)
 {
@@ -305,13 +290,15 @@ vxir_allocate_registers(struct vxir_program *program)
 
    for (vxir_value value = 0; value < values; value++)
       ra.values[value].next_use = uses->first[value];
+   util_dynarray_init(&ra.losses, uses);
    find_targets(&ra, true);
    find_targets(&ra, false);
 
    vxir_foreach_block(program, block)
       allocate_block(&ra, block);
+   vxir_ra_note_edge_losses(&ra);
    vxir_ra_resolve_edges(&ra);
-   store_spilled(&ra);
+   vxir_ra_place_stores(&ra);
 
    program->info.int_registers = util_bitcount64(ra.ever_used & ra.usable[VXIR_INT]);
    program->info.float_registers = util_bitcount64(ra.ever_used & ra.usable[VXIR_FLOAT]);

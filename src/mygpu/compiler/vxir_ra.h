@@ -7,8 +7,7 @@
  *    invariants and constants that it uses most, as far as they fit beside its own values.
  *  - vxir_ra.c reloads what an instruction lacks, evicting the value whose next use is farthest.
  *  - vxir_ra_edges.c then makes each edge carry one block's state to the next one's.
- *
- * A temporary that is ever reloaded is stored once, where it is defined.
+ *  - vxir_ra_stores.c adds the stores that the reloads need.
  */
 
 #pragma once
@@ -20,6 +19,16 @@
 /* The value in each register, or VXIR_ZERO. */
 struct vxir_registers {
    vxir_value holds[VXIR_REGISTERS];
+   /* The registers whose values are in memory as well, by every path to here. */
+   uint64_t stored;
+};
+
+/* A place where a temporary that is not in memory loses its register. */
+struct vxir_ra_loss {
+   vxir_value value;
+   unsigned reg;
+   struct vxir_block *block;
+   struct list_head *after;
 };
 
 struct vxir_ra_value {
@@ -31,6 +40,7 @@ struct vxir_ra_value {
    const struct vxir_phi *target;
    /* While a loop is being weighed, how often the loop uses it. */
    float weight;
+   float loss_frequency;
 };
 
 struct vxir_ra {
@@ -45,8 +55,11 @@ struct vxir_ra {
 
    uint64_t usable[VXIR_FILES];
    uint64_t ever_used;
+   struct util_dynarray losses;
 
    struct vxir_block *block;
+   /* NULL while entering the block. */
+   struct vxir_instr *instr;
    unsigned position;
    struct vxir_registers now;
    uint64_t occupied;
@@ -88,3 +101,9 @@ void vxir_ra_reload(struct vxir_builder *b, unsigned reg, vxir_value value);
 
 void vxir_ra_enter_block(struct vxir_ra *ra);
 void vxir_ra_resolve_edges(struct vxir_ra *ra);
+
+void vxir_ra_note_loss(struct vxir_ra *ra, const struct vxir_registers *registers, unsigned reg,
+                       struct vxir_block *block, struct list_head *after);
+/* Must come before the edges get their copies. */
+void vxir_ra_note_edge_losses(struct vxir_ra *ra);
+void vxir_ra_place_stores(struct vxir_ra *ra);

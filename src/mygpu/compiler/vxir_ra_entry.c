@@ -180,8 +180,8 @@ add_passengers(struct vxir_ra *ra, struct util_dynarray *candidates)
       if (!value || ra->values[value].weight != 0 || !is_wanted(ra, value, reg))
          continue;
 
-      const struct vxir_value_info *info = vxir_info(ra->program, value);
-      float cost = info->kind == VXIR_TEMPORARY && !info->spilled ? 2 : 1;
+      bool stored = exit_of_pred(ra, 0)->stored & BITFIELD64_BIT(reg);
+      float cost = vxir_is_temporary(ra->program, value) && !stored ? 2 : 1;
 
       util_dynarray_append(candidates, struct candidate, ((struct candidate){value, cost}));
       count++;
@@ -247,6 +247,23 @@ enter_loop(struct vxir_ra *ra)
    util_dynarray_fini(&residents);
 }
 
+/* A back edge changes nothing: what was in memory before the loop still is. */
+static bool
+arrives_stored(const struct vxir_ra *ra, vxir_value value)
+{
+   if (vxir_info(ra->program, value)->block == ra->block)
+      return false;
+
+   for (unsigned p = 0; p < vxir_num_preds(ra->block); p++) {
+      const struct vxir_registers *exit = exit_of_pred(ra, p);
+      unsigned reg = vxir_find_register(exit, value);
+
+      if (reg && !(exit->stored & BITFIELD64_BIT(reg)))
+         return false;
+   }
+   return true;
+}
+
 void
 vxir_ra_enter_block(struct vxir_ra *ra)
 {
@@ -254,4 +271,9 @@ vxir_ra_enter_block(struct vxir_ra *ra)
       enter_loop(ra);
    else if (vxir_num_preds(ra->block))
       enter_forward(ra);
+
+   u_foreach_bit64(reg, ra->occupied) {
+      if (arrives_stored(ra, ra->now.holds[reg]))
+         ra->now.stored |= BITFIELD64_BIT(reg);
+   }
 }

@@ -257,14 +257,38 @@ shuffle_float(struct vxir_selector *s, enum mygpu_opcode op, nir_scalar x, vxir_
    return vxir_op1(s, MYGPU_OP_FMV_W_X, vxir_op2(s, op, vxir_get_int(s, x), control));
 }
 
+/* True of the derivatives that choose a texture's level, which are scaled and then squared. */
+static bool
+ignores_sign(nir_def *def, unsigned depth)
+{
+   nir_foreach_use(use, def) {
+      nir_instr *user = nir_src_parent_instr(use);
+      if (user->type != nir_instr_type_alu)
+         return false;
+
+      nir_alu_instr *alu = nir_instr_as_alu(user);
+      bool squares =
+         (alu->op == nir_op_fmul || (alu->op == nir_op_ffma && use != &alu->src[2].src)) &&
+         nir_alu_srcs_equal(alu, alu, 0, 1);
+      bool scales = alu->op == nir_op_fmul && depth && ignores_sign(&alu->def, depth - 1);
+
+      if (alu->op != nir_op_fabs && !squares && !scales)
+         return false;
+   }
+   return true;
+}
+
 /* The neighbour's value less the lane's own, negated in the second lane of the pair. */
 static vxir_value
-fine_derivative(struct vxir_selector *s, nir_scalar x, unsigned axis)
+fine_derivative(struct vxir_selector *s, nir_def *result, nir_scalar x, unsigned axis)
 {
    vxir_value other = shuffle_float(s, MYGPU_OP_SHFL_BFLY, x, lane_control(s, 1 << axis, 0));
    vxir_value step = vxir_op2(s, MYGPU_OP_FSUB, other, vxir_get_float(s, x));
-   vxir_value second = vxir_op_imm(s, MYGPU_OP_SLL, csr(s, MYGPU_CSR_LANE), 31 - axis);
 
+   if (ignores_sign(result, 2))
+      return step;
+
+   vxir_value second = vxir_op_imm(s, MYGPU_OP_SLL, csr(s, MYGPU_CSR_LANE), 31 - axis);
    return vxir_op2(s, MYGPU_OP_FSGNJX, step, vxir_op1(s, MYGPU_OP_FMV_W_X, second));
 }
 
@@ -284,7 +308,7 @@ derivative(struct vxir_selector *s, nir_intrinsic_instr *intr, unsigned axis, bo
    for (unsigned c = 0; c < intr->def.num_components; c++) {
       nir_scalar x = nir_get_scalar(intr->src[0].ssa, c);
       vxir_set(s, nir_get_scalar(&intr->def, c),
-               coarse ? coarse_derivative(s, x, axis) : fine_derivative(s, x, axis));
+               coarse ? coarse_derivative(s, x, axis) : fine_derivative(s, &intr->def, x, axis));
    }
 }
 

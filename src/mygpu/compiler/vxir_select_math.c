@@ -68,11 +68,10 @@ exp2_clamped(struct vxir_selector *s, vxir_value x)
 
 /* With x = 2^e * m and m within sqrt(2) of 1, log2(m) is odd in t = (m - 1) / (m + 1). */
 static vxir_value
-log2_positive(struct vxir_selector *s, nir_scalar x)
+log2_positive(struct vxir_selector *s, vxir_value bits)
 {
    static const float terms[] = {2.88539129f, 0.961470604f, 0.598980967f};
 
-   vxir_value bits = vxir_get_int(s, x);
    vxir_value above = vxir_op_imm(s, MYGPU_OP_ADD, bits, -(fui(M_SQRT1_2) & ~0xfffu));
    vxir_value e = vxir_op_imm(s, MYGPU_OP_SRA, above, MANTISSA_BITS);
    vxir_value m =
@@ -95,7 +94,7 @@ one_if(struct vxir_selector *s, enum mygpu_opcode comparison, vxir_value x, vxir
 static vxir_value
 select_log2(struct vxir_selector *s, nir_scalar x)
 {
-   vxir_value log = log2_positive(s, x);
+   vxir_value log = log2_positive(s, vxir_get_int(s, x));
    vxir_value positive = one_if(s, MYGPU_OP_FLT, vxir_float_const(s, 0), vxir_get_float(s, x));
 
    return vxir_op2(s, MYGPU_OP_FDIV, log, positive);
@@ -105,10 +104,15 @@ select_log2(struct vxir_selector *s, nir_scalar x)
 static vxir_value
 select_pow(struct vxir_selector *s, nir_scalar x, nir_scalar y)
 {
-   vxir_value log = log2_positive(s, x);
-   vxir_value zero = one_if(s, MYGPU_OP_FLE, vxir_get_float(s, x), vxir_float_const(s, 0));
+   vxir_value a = vxir_get_float(s, x), log;
 
-   log = scale_and_add(s, zero, -0x1p100f, log);
+   /* From an exponent of 1 up, -127 is low enough. The range allows -0, whose sign must go. */
+   if (vxir_float_range(x).low >= 0 && vxir_float_range(y).low >= 1) {
+      log = log2_positive(s, as_int(s, vxir_op2(s, MYGPU_OP_FSGNJX, a, a)));
+   } else {
+      vxir_value zero = one_if(s, MYGPU_OP_FLE, a, vxir_float_const(s, 0));
+      log = scale_and_add(s, zero, -0x1p100f, log2_positive(s, vxir_get_int(s, x)));
+   }
 
    vxir_value power = vxir_op2(s, MYGPU_OP_FMUL, log, vxir_get_float(s, y));
    power = with_constant(s, MYGPU_OP_FMAX, power, -126);
