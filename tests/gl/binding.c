@@ -145,7 +145,8 @@ delete_while_in_flight(const struct target *t)
 static void
 change_between_draws(const struct target *t)
 {
-   target_create(t, SIZE, RED);
+   GLuint name = target_create(t, SIZE, RED);
+
    DRAW(RED);
    target_update(t, SIZE, GREEN);
    DRAW(GREEN);
@@ -153,6 +154,11 @@ change_between_draws(const struct target *t)
    target_update(t, SIZE, BLUE);
    DRAW(BLUE);
    target_specify(t, ODD_SIZE, YELLOW);
+   if (target_is_multisample(t)) {
+      /* Mesa 25.0 tells no driver of new multisample storage until the binding changes. */
+      glBindTexture(t->target, 0);
+      glBindTexture(t->target, name);
+   }
    DRAW(YELLOW);
 }
 

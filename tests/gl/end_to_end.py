@@ -86,8 +86,9 @@ class Launcher(unittest.TestCase):
         result = run('echo', 'started', **settings)
         self.assertEqual((result.returncode, result.stdout), (1, b''))
         lines = result.stderr.decode().splitlines()
-        self.assertEqual(len([line for line in lines if naming in line]), 1, lines)
-        self.assertLessEqual(len(lines), 3, lines)
+        self.assertIn(naming, lines[0])
+        self.assertEqual(lines[1:],
+                         ['mygpu-run: the driver does not load, so echo was not started'])
 
     def test_missing_backend(self) -> None:
         self.assert_refuses('no-such-backend.so', MYGPU_DEVICE='/dev/null/no-such-backend.so')
@@ -105,7 +106,8 @@ class Launcher(unittest.TestCase):
 
     def test_arguments_and_status_pass_through(self) -> None:
         result = run('sh', '-c', 'printf "%s|" "$@"; exit 7', 'sh', 'a b', '$HOME', '')
-        self.assertEqual((result.returncode, result.stdout, result.stderr), (7, b'a b|$HOME||', b''))
+        self.assertEqual((result.stdout, result.stderr), (b'a b|$HOME||', b''))
+        self.assertEqual(result.returncode, 7)
 
 
 if __name__ == '__main__':

@@ -56,3 +56,11 @@ test(
   args : [files('survival_cache.py'), mygpu_run, gl_quad],
   kwargs : gl_test + {'protocol' : 'exitcode'},
 )
+foreach class : ['TextureUnit', 'Demo', 'Launcher']
+  test(
+    f'gl @class@',
+    find_program('python3'),
+    args : [files('end_to_end.py'), mygpu_run, gl_quad, class],
+    kwargs : gl_test + {'protocol' : 'exitcode'},
+  )
+endforeach
