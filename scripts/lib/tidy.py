@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 BUILD = Path('build').resolve()
-COMPILER_FLAGS = ('-I', '-D', '-U', '-std', '-isystem', '-mavx', '-mfma', '-msse', '-mbmi', '-mf16c')
+COMPILER_FLAGS = ('-I', '-D', '-U', '-std', '-isystem', '-mavx', '-mfma', '-msse', '-mbmi')
 
 
 def compile_flags() -> dict[Path, tuple[str, list[str]]]:
@@ -27,7 +27,8 @@ def tidy(source: str, flags: list[str]) -> bool:
                           '--', *flags, '-UNDEBUG', '-w'],
                          cwd=BUILD, capture_output=True, text=True)
     if run.returncode:
-        print((run.stdout or run.stderr).replace('../subprojects/mesa/', ''), flush=True)
+        report = (run.stdout or run.stderr).replace(f'{BUILD}/', '')
+        print(report.replace('../subprojects/mesa/', ''), flush=True)
     return run.returncode == 0
 
 
