@@ -8,6 +8,7 @@ libmygpu_compiler = static_library(
     'mygpu_nir_lower_divergent_jumps.c',
     'mygpu_nir_opt_select_to_if.c',
     'vxir.c',
+    'vxir_assign_slots.c',
     'vxir_emit.c',
     'vxir_float_range.c',
     'vxir_liveness.c',

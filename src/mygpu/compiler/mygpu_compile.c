@@ -29,6 +29,7 @@ static const struct pass {
    {"liveness", vxir_find_live_ins, false},
    {"defer", vxir_opt_defer, false},
    {"allocation", vxir_allocate_registers, true},
+   {"slots", vxir_assign_slots, true},
    {"spills", vxir_lower_spills, true},
    {"schedule", vxir_schedule, true},
    {"branches", vxir_opt_branches, true},

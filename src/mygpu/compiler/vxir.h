@@ -147,6 +147,7 @@ struct vxir_program {
 
    /* Bytes for one lane. */
    unsigned array_size;
+   unsigned spill_slots;
    /* Where VXIR_SCRATCH points within the block's scratch. */
    unsigned scratch_origin;
 
@@ -321,6 +322,7 @@ void vxir_opt_sink(struct vxir_program *program);
 void vxir_find_live_ins(struct vxir_program *program);
 void vxir_opt_defer(struct vxir_program *program);
 void vxir_allocate_registers(struct vxir_program *program);
+void vxir_assign_slots(struct vxir_program *program);
 void vxir_lower_spills(struct vxir_program *program);
 void vxir_schedule(struct vxir_program *program);
 void vxir_opt_branches(struct vxir_program *program);

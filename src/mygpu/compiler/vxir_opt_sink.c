@@ -3,9 +3,20 @@
 /*
  * Moves an instruction into the if that holds all its uses, so that it runs less often, and the
  * step of a loop's variable to the loop's end, where it can overwrite the old value.
+ *
+ * A hoisted load goes back into a loop that has no register for it, where it would be stored to
+ * scratch only to be loaded from there.
  */
 
 #include "vxir.h"
+
+/* A guess at the registers in each file that a loop's own values leave for its invariants. */
+#define INVARIANT_REGISTERS 20
+
+/* How many more invariants a loop uses than will get registers. */
+struct crowding {
+   int excess[VXIR_FILES];
+};
 
 /* Keeps, for each value, the nearest block that dominates its uses. */
 static void
@@ -60,6 +71,56 @@ steps_loop(const struct vxir_program *program, const struct vxir_instr *instr,
            vxir_info(program, instr->src[1])->block->index < home->loop->header->index);
 }
 
+static struct crowding
+measure_crowding(const struct vxir_program *program, const struct vxir_loop *loop, unsigned *marks)
+{
+   struct crowding crowding = {{-INVARIANT_REGISTERS, -INVARIANT_REGISTERS}};
+
+   for (unsigned i = loop->header->index; i <= loop->last->index; i++) {
+      if (!vxir_is_hot_in(vxir_block_at(program, i), loop))
+         continue;
+
+      vxir_foreach_instr(vxir_block_at(program, i), instr) {
+         for (unsigned s = 0; s < VXIR_MAX_SRCS; s++) {
+            const struct vxir_value_info *info = vxir_info(program, instr->src[s]);
+
+            if (vxir_is_virtual(instr->src[s]) && marks[instr->src[s]] != loop->header->index &&
+                (!info->block || info->block->index < loop->header->index)) {
+               marks[instr->src[s]] = loop->header->index;
+               crowding.excess[info->file]++;
+            }
+         }
+      }
+   }
+   return crowding;
+}
+
+/* By the index of the loop's header. */
+static struct crowding *
+measure_loops(const struct vxir_program *program, void *context)
+{
+   struct crowding *loops = ralloc_array(context, struct crowding, vxir_num_blocks(program));
+   unsigned *marks = rzalloc_array(context, unsigned, vxir_num_values(program));
+
+   vxir_foreach_block(program, block) {
+      if (vxir_is_loop_header(block))
+         loops[block->index] = measure_crowding(program, block->loop, marks);
+   }
+   return loops;
+}
+
+static bool
+returns_to_loop(const struct vxir_program *program, const struct vxir_instr *instr,
+                const struct vxir_block *home, const struct vxir_block *user,
+                struct crowding *loops)
+{
+   if (mygpu_opcode_infos[instr->op].format != MYGPU_ISA_FORMAT_LOAD || !user || !user->loop ||
+       user->loop->header->index <= home->index)
+      return false;
+
+   return loops[user->loop->header->index].excess[vxir_file_of(program, instr->dst)]-- > 0;
+}
+
 static void
 move_to_start(struct vxir_program *program, struct vxir_instr *instr, struct vxir_block *block)
 {
@@ -75,6 +136,7 @@ void
 vxir_opt_sink(struct vxir_program *program)
 {
    struct vxir_block **users = rzalloc_array(NULL, struct vxir_block *, vxir_num_values(program));
+   struct crowding *loops = measure_loops(program, users);
 
    vxir_foreach_block(program, block) {
       vxir_foreach_phi(block, phi) {
@@ -91,7 +153,12 @@ vxir_opt_sink(struct vxir_program *program)
 
          if (instr->mobility <= VXIR_GUARDED) {
             struct vxir_block *user = users[instr->dst];
-            target = steps_loop(program, instr, block, user) ? user : choose_block(block, user);
+
+            if (steps_loop(program, instr, block, user) ||
+                returns_to_loop(program, instr, block, user, loops))
+               target = user;
+            else
+               target = choose_block(block, user);
          }
          if (target != block)
             move_to_start(program, instr, target);
