@@ -228,7 +228,15 @@ inverse_root(double x)
    return 1 / sqrt(x);
 }
 
-/* A result passes if it is within either bound. These are GLSL 4.60's bounds, or tighter. */
+#define GAMMA 2.4f
+
+static double
+power_of_gamma(double x)
+{
+   return pow(x, GAMMA);
+}
+
+/* Each has one kind of bound: GLSL's, or tighter. */
 static const struct precision_test {
    nir_op op;
    double (*reference)(double);
@@ -246,6 +254,7 @@ static const struct precision_test {
    {nir_op_fcos, cos, -M_PI, M_PI, false, 0, 0x1p-21},
    {nir_op_fsin, sin, -1e5, 1e5, false, 0, 0x1p-20},
    {nir_op_fcos, cos, -1e5, 1e5, false, 0, 0x1p-20},
+   {nir_op_fpow, power_of_gamma, 0, 1, false, 0, 0x1p-21},
    {nir_op_fsqrt, sqrt, -126, 127, true, 1, 0},
    {nir_op_frsq, inverse_root, -126, 127, true, 2, 0},
 };
@@ -258,6 +267,7 @@ check_precision(const struct precision_test *test)
    for (unsigned n = 0; n < THREADS * CASES; n++) {
       float x = random_between(test->low, test->high);
       operands(n / CASES, n % CASES)[0] = fui(test->exponential ? exp2f(x) : x);
+      operands(n / CASES, n % CASES)[1] = fui(GAMMA);
    }
 
    bool passed = run_op(test->op, -1);
