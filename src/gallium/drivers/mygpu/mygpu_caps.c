@@ -31,7 +31,7 @@ mygpu_get_shader_param(struct pipe_screen *pscreen, enum pipe_shader_type stage,
    case PIPE_SHADER_CAP_MAX_OUTPUTS:
       return stage == PIPE_SHADER_FRAGMENT ? PIPE_MAX_COLOR_BUFS : MAX_VARYINGS;
    case PIPE_SHADER_CAP_MAX_CONST_BUFFER0_SIZE:
-      return 16 * 1024;
+      return 64 * 1024;
    case PIPE_SHADER_CAP_MAX_CONST_BUFFERS:
       return MYGPU_MAX_UBOS;
    case PIPE_SHADER_CAP_MAX_TEMPS:
