@@ -28,6 +28,7 @@ files_mygpu_pipeline = files(
   'mygpu_setup_triangle.c',
   'mygpu_spans.c',
   'mygpu_stipple.c',
+  'mygpu_tint.c',
   'mygpu_uniforms.c',
   'mygpu_varyings.c',
   'mygpu_vertex.c',

@@ -20,6 +20,7 @@
 
 #include "mygpu_args.h"
 #include "mygpu_texture.h"
+#include "mygpu_tint.h"
 
 /* What a shader needs and makes, whatever the state. */
 struct mygpu_shader_info {
@@ -32,6 +33,7 @@ struct mygpu_shader_info {
    unsigned uniform_size;
    bool indirect_uniforms;
    struct mygpu_texture_usage textures;
+   struct mygpu_tint tint;
 
    /* Offsets in the argument block, which ends with the uniforms. */
    unsigned ubos_offset;
@@ -118,7 +120,7 @@ struct mygpu_raster_key {
    bool four_samples, multisample;
    bool alpha_to_coverage, alpha_to_one;
    bool layered, count_samples, clamp_color;
-   bool flat_colors, two_sided;
+   bool flat_colors, two_sided, white_tint;
    bool polygon_stipple, line_stipple, smooth_lines, smooth_points;
    /* Whether there are points, and which texture coordinates they replace. */
    bool points;

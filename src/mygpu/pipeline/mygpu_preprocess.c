@@ -67,7 +67,9 @@ mygpu_preprocess_shader(nir_shader *nir, struct mygpu_shader_info *info)
    mygpu_preprocess_textures(nir, &info->textures);
    nir_shader_intrinsics_pass(nir, gather_intrinsic, nir_metadata_all, info);
 
-   if (nir->info.stage != MESA_SHADER_FRAGMENT)
+   if (nir->info.stage == MESA_SHADER_FRAGMENT)
+      mygpu_find_tint(nir, &info->tint);
+   else
       info->outputs |= VARYING_BIT_POS;
 
    info->ubos_offset = stage_args_size(nir->info.stage, info);

@@ -151,6 +151,10 @@ mygpu_build_raster(const struct mygpu_shader_source *source, const struct mygpu_
       .fragment = {.key = key, .outputs.slots = source->info->outputs},
       .lanes = lanes,
    };
+
+   if (key->white_tint)
+      mygpu_remove_tint(source->nir);
+
    nir_builder builder = mygpu_lift_body(source, &raster.body), *b = &builder;
 
    raster.fragment.lane_x = lane_coordinate(b, 0, lanes);

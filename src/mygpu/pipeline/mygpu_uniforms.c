@@ -7,19 +7,19 @@
 /* Larger than any default uniform block. */
 #define MAX_DIRECT_OFFSET (128 * 1024)
 
-/* The default block lies in the argument block, so most uniforms cost one load. */
-static bool
-is_direct_uniform(const nir_intrinsic_instr *load)
+bool
+mygpu_is_direct_uniform(const nir_intrinsic_instr *load)
 {
-   return nir_src_is_const(load->src[0]) && nir_src_as_uint(load->src[0]) == 0 &&
-          nir_src_is_const(load->src[1]) && nir_src_as_uint(load->src[1]) < MAX_DIRECT_OFFSET;
+   return load->intrinsic == nir_intrinsic_load_ubo && nir_src_is_const(load->src[0]) &&
+          nir_src_as_uint(load->src[0]) == 0 && nir_src_is_const(load->src[1]) &&
+          nir_src_as_uint(load->src[1]) < MAX_DIRECT_OFFSET;
 }
 
 void
 mygpu_gather_ubo_load(const nir_shader *nir, nir_intrinsic_instr *load,
                       struct mygpu_shader_info *info)
 {
-   if (is_direct_uniform(load)) {
+   if (mygpu_is_direct_uniform(load)) {
       unsigned end = nir_src_as_uint(load->src[1]) + 4 * load->def.num_components;
       info->uniform_size = MAX2(info->uniform_size, end);
       return;
@@ -67,7 +67,7 @@ lower_load(nir_builder *b, nir_intrinsic_instr *load, void *data)
       return false;
 
    /* An offset that became constant after the shader was measured may lie past what is copied. */
-   bool direct = is_direct_uniform(load) &&
+   bool direct = mygpu_is_direct_uniform(load) &&
                  nir_src_as_uint(load->src[1]) + 4 * load->def.num_components <= info->uniform_size;
 
    b->cursor = nir_before_instr(&load->instr);

@@ -6,6 +6,9 @@
 
 #include "mygpu_pipeline.h"
 
+/* Whether it loads from a known place in the default block, which lies in the argument block. */
+bool mygpu_is_direct_uniform(const nir_intrinsic_instr *load);
+
 /* Counts a load_ubo in the shader's needs. */
 void mygpu_gather_ubo_load(const nir_shader *nir, nir_intrinsic_instr *load,
                            struct mygpu_shader_info *info);

@@ -28,11 +28,14 @@ static void
 mygpu_set_constant_buffer(struct pipe_context *pctx, enum pipe_shader_type type, uint index,
                           bool take_ownership, const struct pipe_constant_buffer *cb)
 {
-   struct mygpu_stage_state *stage = &mygpu_context(pctx)->stage[type];
+   struct mygpu_context *ctx = mygpu_context(pctx);
+   struct mygpu_stage_state *stage = &ctx->stage[type];
 
    util_copy_constant_buffer(&stage->ubos[index], cb, take_ownership);
    if (index == 0)
       set_uniforms(pctx, &stage->uniforms, cb);
+   if (index == 0 && stage->shader && stage->shader->info.tint.count)
+      ctx->dirty |= MYGPU_DIRTY_FRAGMENT;
 }
 
 unsigned

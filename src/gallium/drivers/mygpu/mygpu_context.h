@@ -16,7 +16,7 @@ enum mygpu_dirty {
    MYGPU_DIRTY_GEOMETRY = 1 << 1,
    MYGPU_DIRTY_SETUP = 1 << 2,
    MYGPU_DIRTY_RASTER = 1 << 3,
-   /* Only the raster kernel's textures. */
+   /* Only the raster kernel's textures or tint. */
    MYGPU_DIRTY_FRAGMENT = 1 << 4,
    MYGPU_DIRTY_ALL = (1 << 5) - 1,
 };

@@ -58,6 +58,7 @@ derive_bands(const struct mygpu_context *ctx, struct mygpu_raster_args *args)
 bool
 mygpu_update_raster(struct mygpu_context *ctx)
 {
+   const struct mygpu_stage_state *stage = &ctx->stage[PIPE_SHADER_FRAGMENT];
    struct mygpu_raster_key *key = &ctx->raster_key;
    struct mygpu_raster_args *args = &ctx->raster_args;
 
@@ -73,6 +74,9 @@ mygpu_update_raster(struct mygpu_context *ctx)
       mygpu_derive_blend(ctx, key, args);
       mygpu_derive_zsa(ctx, key, args);
    }
+
+   key->white_tint =
+      mygpu_tint_is_white(&stage->shader->info.tint, stage->uniforms.data, stage->uniforms.size);
    return mygpu_select_kernel(ctx, PIPE_SHADER_FRAGMENT, key);
 }
 
