@@ -46,8 +46,8 @@ write_vertices(int rings, int sides)
          float x = cosf(u * TURN), y = sinf(u * TURN), out = cosf(v * TURN), up = sinf(v * TURN);
          float radius = 1 + 0.45f * out;
 
-         *vertex++ =
-            (struct vertex){{x * radius, y * radius, 0.45f * up}, {x * out, y * out, up}, {8 * u, 4 * v}};
+         *vertex++ = (struct vertex){
+            {x * radius, y * radius, 0.45f * up}, {x * out, y * out, up}, {8 * u, 4 * v}};
       }
    }
    glUnmapBuffer(GL_ARRAY_BUFFER);

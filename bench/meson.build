@@ -6,3 +6,11 @@ bench = executable(
   c_args : mygpu_c_args,
   dependencies : idep_headless,
 )
+
+test(
+  'bench counts',
+  find_program('/usr/bin/python3'),
+  args : [files('run.py'), '--build', meson.project_build_root(), '--counts'],
+  suite : 'mygpu',
+  timeout : 600,
+)

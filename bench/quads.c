@@ -16,7 +16,8 @@ static void *images[2];
 static void
 bind_corners(void)
 {
-   static const GLfloat corners[4][4] = {{-1, -1, 0, 0}, {1, -1, 1, 0}, {-1, 1, 0, 1}, {1, 1, 1, 1}};
+   static const GLfloat corners[4][4] = {
+      {-1, -1, 0, 0}, {1, -1, 1, 0}, {-1, 1, 0, 1}, {1, 1, 1, 1}};
    GLuint buffer;
 
    glGenBuffers(1, &buffer);
@@ -108,8 +109,12 @@ new_state_frame(int size, int number)
 }
 
 const struct workload quad_workload = {"quad", "the side in pixels", prepare_quad, quad_frame};
-const struct workload fixed_quad_workload = {"fixed-quad", "the side in pixels", prepare_fixed_quad, quad_frame};
+const struct workload fixed_quad_workload = {"fixed-quad", "the side in pixels", prepare_fixed_quad,
+                                             quad_frame};
 const struct workload draws_workload = {"draws", "draws a frame", prepare_small_quads, draws_frame};
-const struct workload rebind_workload = {"rebind", "draws a frame", prepare_small_quads, rebind_frame};
-const struct workload reload_workload = {"reload", "draws a frame", prepare_small_quads, reload_frame};
-const struct workload new_state_workload = {"new-state", "the side in pixels", prepare_fixed_quad, new_state_frame};
+const struct workload rebind_workload = {"rebind", "draws a frame", prepare_small_quads,
+                                         rebind_frame};
+const struct workload reload_workload = {"reload", "draws a frame", prepare_small_quads,
+                                         reload_frame};
+const struct workload new_state_workload = {"new-state", "the side in pixels", prepare_fixed_quad,
+                                            new_state_frame};
