@@ -10,6 +10,8 @@
 #include "vxir.h"
 
 #define WINDOW 64
+/* How often a warp fetches an instruction. */
+#define ISSUE_CYCLES 8
 
 struct node {
    struct vxir_instr *instr;
@@ -22,28 +24,38 @@ struct node {
 struct scheduler {
    struct node nodes[WINDOW];
    unsigned count;
-   /* In turns of the warp. */
+   /* In cycles. */
    unsigned now;
    unsigned ready_at[VXIR_REGISTERS];
+   unsigned flags_ready_at;
 };
 
-/* In turns of one warp, which come every five cycles or so. */
+/* Cycles from one instruction to the next that depends on it, as measured on the RTL. */
 static unsigned
 latency(const struct vxir_instr *instr)
 {
-   if (instr->op == MYGPU_OP_TEX)
-      return 10;
-   if (instr->op >= MYGPU_OP_DIV && instr->op <= MYGPU_OP_REMU)
-      return 9;
+   if (instr->op == MYGPU_OP_TEX || (instr->op >= MYGPU_OP_DIV && instr->op <= MYGPU_OP_REMU))
+      return 40;
    if (instr->op == MYGPU_OP_FDIV || instr->op == MYGPU_OP_FSQRT)
-      return 7;
+      return 24;
    if (mygpu_opcode_infos[instr->op].format == MYGPU_ISA_FORMAT_LOAD)
-      return 5;
-   if (mygpu_opcode_infos[instr->op].format == MYGPU_ISA_FORMAT_RM)
-      return 4;
-   if (instr->op >= MYGPU_OP_FSGNJ && instr->op <= MYGPU_OP_FMV_W_X)
-      return 3;
-   return 2;
+      return 19;
+   if (instr->op >= MYGPU_OP_FMADD && instr->op <= MYGPU_OP_FMUL)
+      return 16;
+   if (instr->op >= MYGPU_OP_FCVT_W_S && instr->op <= MYGPU_OP_FCVT_S_WU)
+      return 13;
+   if ((instr->op >= MYGPU_OP_FSGNJ && instr->op <= MYGPU_OP_FMV_W_X) ||
+       (instr->op >= MYGPU_OP_MUL && instr->op <= MYGPU_OP_MULHU))
+      return 11;
+   return ISSUE_CYCLES;
+}
+
+/* A warp runs these one at a time, as each waits for the last to write the exception flags. */
+static bool
+writes_flags(const struct vxir_instr *instr)
+{
+   return (instr->op >= MYGPU_OP_FMADD && instr->op <= MYGPU_OP_FSQRT) ||
+          (instr->op >= MYGPU_OP_FMIN && instr->op <= MYGPU_OP_FCVT_S_WU);
 }
 
 static bool
@@ -93,7 +105,8 @@ find_paths(struct scheduler *s)
 
       u_foreach_bit64(before, node->after) {
          struct node *other = &s->nodes[before];
-         unsigned gap = node->waits_for & BITFIELD64_BIT(before) ? latency(other->instr) : 1;
+         unsigned gap =
+            node->waits_for & BITFIELD64_BIT(before) ? latency(other->instr) : ISSUE_CYCLES;
 
          other->path = MAX2(other->path, node->path + gap);
       }
@@ -105,12 +118,23 @@ start_time(const struct scheduler *s, const struct vxir_instr *instr)
 {
    unsigned time = MAX2(s->now, s->ready_at[instr->dst]);
 
+   if (writes_flags(instr))
+      time = MAX2(time, s->flags_ready_at);
    for (unsigned src = 0; src < VXIR_MAX_SRCS; src++)
       time = MAX2(time, s->ready_at[instr->src[src]]);
    return time;
 }
 
-/* Of those that can start soonest, the one on the longest path. */
+/* Float work goes first, so that the rest is left to fill the gaps between it. */
+static bool
+is_more_urgent(const struct node *a, const struct node *b)
+{
+   if (writes_flags(a->instr) != writes_flags(b->instr))
+      return writes_flags(a->instr);
+   return a->path > b->path;
+}
+
+/* The most urgent of those that can start soonest. */
 static unsigned
 choose_node(const struct scheduler *s, uint64_t remaining)
 {
@@ -121,7 +145,8 @@ choose_node(const struct scheduler *s, uint64_t remaining)
          continue;
 
       unsigned time = start_time(s, s->nodes[i].instr);
-      if (time < best_time || (time == best_time && s->nodes[i].path > s->nodes[best].path)) {
+      if (time < best_time ||
+          (time == best_time && is_more_urgent(&s->nodes[i], &s->nodes[best]))) {
          best = i;
          best_time = time;
       }
@@ -147,7 +172,9 @@ schedule_window(struct scheduler *s, struct list_head *before)
 
       if (instr->dst)
          s->ready_at[instr->dst] = time + latency(instr);
-      s->now = time + 1;
+      if (writes_flags(instr))
+         s->flags_ready_at = time + latency(instr);
+      s->now = time + ISSUE_CYCLES;
 
       list_del(&instr->link);
       list_addtail(&instr->link, before);
