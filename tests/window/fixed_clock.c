@@ -7,6 +7,7 @@
 #include <dlfcn.h>
 #include <stdint.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <unistd.h>
 
 #define MS_PER_FRAME 200
@@ -30,6 +31,8 @@ SDL_GL_SwapWindow(void *window)
    void (*swap)(void *) = dlsym(RTLD_NEXT, __func__);
 
    swap(window);
+   /* Some drivers draw on rand() too. */
+   srand(frame);
    if (++frame == LAST_FRAME) {
       puts("halted");
       fflush(stdout);

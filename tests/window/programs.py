@@ -42,8 +42,8 @@ def line_with(text: str, process: subprocess.Popen[str]) -> str:
     raise AssertionError(f'{process.args!r} ended without printing "{text}": {last[:300]}')
 
 
-def convert(tool: str, image: bytes) -> bytes:
-    return subprocess.run([tool, '-quiet'], input=image, stdout=subprocess.PIPE, check=True).stdout
+def convert(command: str, image: bytes) -> bytes:
+    return subprocess.check_output([*command.split(), '-quiet'], input=image)
 
 
 def keep(name: str, ppm: bytes) -> bytes:
@@ -54,7 +54,8 @@ def keep(name: str, ppm: bytes) -> bytes:
 
 
 def x11_screenshot(name: str) -> bytes:
-    return keep(name, convert('xwdtopnm', subprocess.check_output(['xwd', '-root', '-silent'])))
+    dump = subprocess.check_output(['xwd', '-root', '-silent'])
+    return keep(name, convert('pamdepth 255', convert('xwdtopnm', dump)))
 
 
 def wayland_screenshot(name: str, environment: dict[str, str]) -> bytes:
@@ -97,12 +98,15 @@ class Programs(unittest.TestCase):
         self.check_glmark2('glmark2-es2')
 
     def neverball(self, launcher: list[str], name: str) -> bytes:
-        with tempfile.TemporaryDirectory() as home, running(
-                [*launcher, '/usr/games/neverball', '--replay', NEVERBALL_REPLAY], HOME=home,
-                SDL_AUDIODRIVER='dummy', LD_LIBRARY_PATH=str(BUILD / 'tests/window'),
-                LD_PRELOAD='libfixed_clock.so') as game:
-            line_with('halted', game)
-            return x11_screenshot(name)
+        with tempfile.TemporaryDirectory() as home:
+            # OpenGL leaves each driver to filter anisotropically in its own way.
+            Path(home, '.neverball').mkdir()
+            Path(home, '.neverball/neverballrc').write_text('aniso 0\n')
+            with running([*launcher, '/usr/games/neverball', '--replay', NEVERBALL_REPLAY],
+                         HOME=home, SDL_AUDIODRIVER='dummy', LD_PRELOAD='libfixed_clock.so',
+                         LD_LIBRARY_PATH=str(BUILD / 'tests/window')) as game:
+                line_with('halted', game)
+                return x11_screenshot(name)
 
     def test_neverball(self) -> None:
         reference = self.neverball(LLVMPIPE, 'neverball-llvmpipe')
@@ -110,22 +114,22 @@ class Programs(unittest.TestCase):
         error = sum(abs(a - b) for a, b in zip(reference, ours)) / len(reference)
         print(f'neverball: a channel differs from llvmpipe by {error:.2f}/255 on average')
         self.assertGreater(len(set(reference)), 200)
-        self.assertLess(error, 2)
+        self.assertLess(error, 1)
 
     def test_wayland(self) -> None:
-        """The compositor shows two different frames of the turning gears."""
+        """The compositor shows two different frames of the turning triangle."""
         frames: set[bytes] = set()
         with tempfile.TemporaryDirectory() as directory:
             wayland = {'XDG_RUNTIME_DIR': directory, 'WAYLAND_DISPLAY': 'test'}
             with running(['weston', '--backend=headless-backend.so', '--use-pixman', '--debug',
-                          '--shell=kiosk-shell.so', '--socket=test', '--width=400', '--height=400',
-                          '--no-config'], **wayland) as compositor:
-                line_with('kiosk-shell.so\'', compositor)
-                with running([*MYGPU, 'es2gears_wayland'], **wayland) as client:
+                          '--socket=test', '--width=400', '--height=400', '--no-config'],
+                         **wayland) as compositor:
+                line_with('launching', compositor)
+                with running([*MYGPU, 'weston-simple-egl'], **wayland) as client:
                     while len(frames) < 2 and client.poll() is None:
                         time.sleep(0.5)
                         rgb = wayland_screenshot('wayland', wayland)
-                        if min(pure_colors(rgb)) > 1000:
+                        if min(pure_colors(rgb)) > 100:
                             frames.add(rgb)
         self.assertEqual(len(frames), 2)
 
