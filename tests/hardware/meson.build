@@ -3,7 +3,7 @@
 
 executable(
   'probes',
-  files('../sim/device.c', 'probe.c', 'probe_arithmetic.c', 'probe_lanes.c', 'probe_launches.c', 'probe_tex.c'),
+  files('../sim/device.c', 'probe.c', 'probe_arithmetic.c', 'probe_lanes.c', 'probe_launches.c', 'probe_programs.c', 'probe_tex.c'),
   kwargs : sim_program,
 )
 executable(

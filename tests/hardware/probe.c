@@ -109,10 +109,8 @@ main(int argc, char **argv)
       const char *name;
       void (*run)(struct probe *);
    } groups[] = {
-      {"arithmetic", probe_arithmetic},
-      {"lanes", probe_lanes},
-      {"tex", probe_tex},
-      {"launches", probe_launches},
+      {"arithmetic", probe_arithmetic}, {"lanes", probe_lanes},       {"tex", probe_tex},
+      {"launches", probe_launches},     {"programs", probe_programs},
    };
    static struct probe probe;
    struct device dev;

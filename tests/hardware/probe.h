@@ -60,4 +60,5 @@ void probe_save(struct probe *probe, const char *name);
 void probe_arithmetic(struct probe *probe);
 void probe_lanes(struct probe *probe);
 void probe_tex(struct probe *probe);
+void probe_programs(struct probe *probe);
 void probe_launches(struct probe *probe);

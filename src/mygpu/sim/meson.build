@@ -7,7 +7,7 @@ sim_c_args += cc.get_supported_arguments('-Wno-psabi', '-fno-stack-protector')
 
 sim_exec_variants = {'portable' : []}
 if host_machine.cpu_family() == 'x86_64'
-  sim_exec_variants += {'avx2' : ['-mavx2', '-mfma', '-mbmi', '-mbmi2', '-mpopcnt', '-mno-vzeroupper']}
+  sim_exec_variants += {'avx2' : ['-mavx2', '-mfma', '-mbmi', '-mbmi2', '-mpopcnt', '-mtune=haswell', '-mno-vzeroupper']}
 endif
 
 sim_exec = {}
@@ -33,6 +33,10 @@ endforeach
 libmygpu_sim_common = static_library(
   'mygpu_sim_common',
   files(
+    'jit/jit_block.c',
+    'jit/jit_cache.c',
+    'jit/jit_lanes.c',
+    'jit/jit_loads.c',
     'sim_code.c',
     'sim_config.c',
     'sim_fpu.c',

@@ -11,7 +11,7 @@ register_offset(enum mygpu_isa_file file, unsigned index)
 {
    if (file == MYGPU_ISA_FILE_F)
       index += SIM_FIRST_FLOAT_REGISTER;
-   return index * SIM_LANES * sizeof(uint32_t);
+   return index * SIM_REGISTER_SIZE;
 }
 
 static uint32_t
@@ -46,12 +46,11 @@ cover(const struct sim_device *dev, struct sim_code_page *page, uint32_t index)
       page->words[page->end] = words[page->end];
 }
 
-static const struct sim_insn *
-decode_and_run(struct sim_warp *warp, const struct sim_insn *stub)
+static bool
+decode_and_run(struct sim_warp *warp, struct sim_insn *insn)
 {
-   struct sim_code_page *page = sim_code_page(warp->core, stub->pc);
-   uint32_t index = stub - page->insns;
-   struct sim_insn *insn = &page->insns[index];
+   struct sim_code_page *page = sim_code_page(warp->core, insn->pc);
+   uint32_t index = insn - page->insns;
    struct mygpu_insn decoded;
 
    cover(warp->dev, page, index);
@@ -61,29 +60,33 @@ decode_and_run(struct sim_warp *warp, const struct sim_insn *stub)
    const struct mygpu_opcode_info *info = &mygpu_opcode_infos[decoded.op];
    bool discarded = info->rd != MYGPU_ISA_FILE_F && decoded.rd == 0;
 
-   insn->handlers = *warp->dev->handlers->lookup(decoded.op);
+   insn->op = decoded.op;
+   insn->run = warp->dev->handlers->lookup(decoded.op);
    insn->rd = register_offset(info->rd, discarded ? SIM_SINK_REGISTER : decoded.rd);
    for (unsigned i = 0; i < ARRAY_SIZE(insn->rs); i++)
       insn->rs[i] = register_offset(info->rs[i], decoded.rs[i]);
    insn->imm = resolve_imm(&decoded, insn->pc);
-   return insn->handlers.run[warp->masked](warp, insn);
+   return insn->run(warp, insn);
 }
 
-static const struct sim_insn *
-leave_page(struct sim_warp *warp, const struct sim_insn *insn)
+static bool
+leave_page(struct sim_warp *warp, struct sim_insn *insn)
 {
    warp->pc = insn->pc;
-   return insn - 1;
+   /* This is no instruction, but it will be counted as one. */
+   warp->budget++;
+   return false;
 }
 
 static void
 reset(struct sim_code_page *page, uint32_t first, uint32_t end)
 {
    for (uint32_t i = first; i < end; i++) {
-      sim_handler *handler = i < SIM_CODE_PAGE_INSNS ? decode_and_run : leave_page;
-
-      page->insns[i].handlers = (struct sim_handler_pair){{handler, handler}};
-      page->insns[i].pc = page->address + i * MYGPU_ISA_INSN_SIZE;
+      page->insns[i] = (struct sim_insn){
+         .run = i < SIM_CODE_PAGE_INSNS ? decode_and_run : leave_page,
+         .pc = page->address + i * MYGPU_ISA_INSN_SIZE,
+         .op = MYGPU_OP_COUNT,
+      };
    }
    page->first = page->end = 0;
 }

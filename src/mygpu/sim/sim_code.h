@@ -11,13 +11,15 @@
 #define SIM_CODE_PAGES      256u
 
 struct sim_code_page {
-   /* The last is no instruction: it ends the chain of handlers. */
+   /* The last is no instruction: it jumps to the next page. */
    alignas(64) struct sim_insn insns[SIM_CODE_PAGE_INSNS + 1];
    uint32_t address;
    /* The device's code_epoch when words[] last matched memory. */
    uint64_t epoch;
    /* Every decoded instruction is in this range, for which words[] holds what memory did. */
    uint32_t first, end;
+   /* How often its translations have found a load to be unlike what was seen before. */
+   unsigned wrong_guesses;
    uint32_t words[SIM_CODE_PAGE_INSNS];
 };
 
@@ -37,4 +39,10 @@ sim_code_page(struct sim_core *core, uint32_t pc)
    if (page->address != address || page->epoch != core->dev->code_epoch)
       sim_code_refresh(core->dev, page, address);
    return page;
+}
+
+static inline struct sim_insn *
+sim_code_insn(struct sim_code_page *page, uint32_t pc)
+{
+   return &page->insns[pc % SIM_CODE_PAGE_SIZE / MYGPU_ISA_INSN_SIZE];
 }

@@ -6,6 +6,7 @@
 #include <string.h>
 #include <time.h>
 
+#include "jit/sim_jit.h"
 #include "sim_code.h"
 #include "sim_pages.h"
 #include "sim_threads.h"
@@ -241,6 +242,7 @@ sim_destroy_cores(struct sim_device *dev)
 {
    sim_threads_destroy(dev->threads);
    for (unsigned i = 0; dev->cores && i < dev->config.cores; i++) {
+      sim_jit_destroy(dev->cores[i].jit);
       sim_pages_free(dev->cores[i].code, sizeof(struct sim_code));
       sim_pages_free(dev->cores[i].warps, dev->config.warps * sizeof(struct sim_warp));
    }

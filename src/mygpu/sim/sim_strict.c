@@ -4,8 +4,6 @@
 
 #include "sim_strict.h"
 
-#include <stdlib.h>
-
 #include "sim_device.h"
 #include "sim_pages.h"
 
@@ -47,18 +45,17 @@ update_required(struct sim_strict *strict)
 struct sim_strict *
 sim_strict_create(unsigned cores)
 {
-   struct sim_strict *strict = calloc(1, sizeof(*strict));
+   struct sim_strict *strict = sim_pages_reserve(sizeof(*strict) + LINES);
 
    if (!strict)
       return NULL;
 
    strict->cores = cores;
-   strict->line_flags = sim_pages_reserve(LINES);
    strict->stale_bytes = sim_pages_reserve(stale_bytes_size(strict));
    strict->touched = sim_pages_reserve(TOUCHED_SIZE);
    update_required(strict);
 
-   if (!strict->line_flags || !strict->stale_bytes || !strict->touched) {
+   if (!strict->stale_bytes || !strict->touched) {
       sim_strict_destroy(strict);
       return NULL;
    }
@@ -71,10 +68,9 @@ sim_strict_destroy(struct sim_strict *strict)
    if (!strict)
       return;
 
-   sim_pages_free(strict->line_flags, LINES);
    sim_pages_free(strict->stale_bytes, stale_bytes_size(strict));
    sim_pages_free(strict->touched, TOUCHED_SIZE);
-   free(strict);
+   sim_pages_free(strict, sizeof(*strict) + LINES);
 }
 
 void

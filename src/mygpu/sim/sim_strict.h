@@ -21,8 +21,7 @@ enum sim_access {
 };
 
 struct sim_strict {
-   /* Flags for each line. An access needs no more thought if its line has all of required[]. */
-   uint8_t *line_flags;
+   /* An access needs no more thought if its line has all of these flags. */
    uint8_t required[SIM_ACCESS_COUNT];
 
    unsigned cores;
@@ -32,6 +31,8 @@ struct sim_strict {
    /* The lines that were accessed since the last flush. */
    uint32_t *touched;
    uint32_t touched_count;
+   /* For every line of the address space. */
+   uint8_t line_flags[];
 };
 
 struct sim_strict *sim_strict_create(unsigned cores);

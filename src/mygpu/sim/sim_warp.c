@@ -8,7 +8,7 @@
 #include <stdio.h>
 #include <string.h>
 
-const struct sim_insn *
+bool
 sim_warp_fault(struct sim_warp *warp, const struct sim_insn *insn, const char *format, ...)
 {
    char problem[256], text[MYGPU_ISA_TEXT_SIZE];
@@ -25,7 +25,7 @@ sim_warp_fault(struct sim_warp *warp, const struct sim_insn *insn, const char *f
              problem, insn->pc, insn->pc - sim_dcr(warp->dev, MYGPU_DCR_START_PC), text,
              warp->core->index, warp->index, warp->mask);
    warp->state = SIM_WARP_FAULTED;
-   return insn;
+   return false;
 }
 
 bool
@@ -72,7 +72,7 @@ read_uniform_csr(const struct sim_warp *warp, uint32_t csr, uint32_t *value)
       *value = sim_dcr(dev, MYGPU_DCR_KERNEL_ENTRY);
       break;
    case MYGPU_CSR_CYCLES:
-      *value = warp->core->counters.warp_insns;
+      *value = warp->core->next_poll - warp->budget;
       break;
    case MYGPU_CSR_WARP:
       *value = warp->index;

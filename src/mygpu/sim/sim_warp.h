@@ -18,35 +18,51 @@ enum {
    SIM_REGISTERS,
 };
 
+#define SIM_REGISTER_SIZE (SIM_LANES * sizeof(uint32_t))
+#define SIM_SINK_OFFSET   (SIM_SINK_REGISTER * SIM_REGISTER_SIZE)
+
 struct sim_insn;
 struct sim_warp;
 
 /*
- * Runs an instruction and then, by a tail call, the next. The chain ends at a jump, a fault or the
- * end of a page, where it sets the warp's pc and returns the last instruction that ran.
+ * Runs an instruction. Returns true to go on with the next; otherwise it has set the warp's pc, or
+ * its state.
  */
-typedef const struct sim_insn *sim_handler(struct sim_warp *warp, const struct sim_insn *insn);
+typedef bool sim_handler(struct sim_warp *warp, struct sim_insn *insn);
 
-struct sim_handler_pair {
-   /* Indexed by sim_warp::masked. */
-   sim_handler *run[2];
+/* How the addresses of a load's lanes have been related. */
+enum sim_seen {
+   SIM_SEEN_UNIFORM = 1 << 0,
+   SIM_SEEN_ROW = 1 << 1,
+   SIM_SEEN_OTHER = 1 << 2,
 };
 
 struct sim_insn {
-   struct sim_handler_pair handlers;
+   sim_handler *run;
    /* Byte offsets into sim_warp::registers. */
    uint16_t rd;
    uint16_t rs[3];
    /* For instructions that round, the rounding mode. For jumps and auipc, an absolute address. */
    uint32_t imm;
    uint32_t pc;
+   /* An enum mygpu_opcode; MYGPU_OP_COUNT until it is decoded. */
+   uint8_t op;
+
+   /* For the translator: flags, how often a jump came here, and its code's offset or 0. */
+   uint8_t seen;
+   uint8_t visits;
+   uint32_t translation;
 };
 
 /* The handlers, as built for one kind of host CPU. */
 struct sim_handler_set {
-   const struct sim_handler_pair *(*lookup)(enum mygpu_opcode op);
+   sim_handler *(*lookup)(enum mygpu_opcode op);
    /* Runs the warp until it ends, waits or faults. */
    void (*run_warp)(struct sim_warp *warp);
+   /* Runs instructions that do not look across lanes, for the active lanes from the given one up.
+    */
+   void (*run_upper_lanes)(struct sim_warp *warp, struct sim_insn *first, unsigned count,
+                           unsigned lane);
    /* Runs a function in the floating-point environment that the handlers need. */
    void (*with_float_mode)(void (*function)(struct sim_core *), struct sim_core *core);
 };
@@ -75,8 +91,10 @@ struct sim_warp {
    uint32_t mask;
    /* The highest active lane, which speaks for the warp. */
    uint32_t leader;
-   /* Whether any of the SIM_LANES is inactive. */
-   bool masked;
+   /* 1 in each byte in which the mask is not 0. */
+   uint32_t active_bytes;
+   /* How many instructions may run before the next sim_core_poll. */
+   int64_t budget;
    /* Whether it has run a block of this launch. */
    bool started;
    enum sim_warp_state state;
@@ -99,6 +117,8 @@ struct sim_core {
    unsigned index;
    struct sim_warp *warps;
    struct sim_code *code;
+   /* NULL until the first translation. */
+   struct sim_jit *jit;
 
    /* The running block. */
    uint32_t block_id[3];
@@ -113,9 +133,9 @@ struct sim_core {
 /* Does what a long launch needs now and then. Returns false if the core must stop. */
 bool sim_core_poll(struct sim_core *core);
 
-/* Stops the device, naming the instruction. Returns it, so that a handler can end with this. */
-const struct sim_insn *sim_warp_fault(struct sim_warp *warp, const struct sim_insn *insn,
-                                      const char *format, ...) PRINTFLIKE(3, 4);
+/* Stops the device, naming the instruction. Returns false. */
+bool sim_warp_fault(struct sim_warp *warp, const struct sim_insn *insn, const char *format, ...)
+   PRINTFLIKE(3, 4);
 
 /* Strict mode's check of one lane's access. */
 bool sim_warp_check_access(struct sim_warp *warp, const struct sim_insn *insn,

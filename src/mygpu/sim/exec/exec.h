@@ -2,13 +2,13 @@
 
 /*
  * What the handlers share. This directory is compiled twice, for any CPU and for AVX2. Each
- * handler is written once and built twice more: for a full warp, and for one with idle lanes.
+ * handler is written once and built for two cases: a full warp, and one with idle lanes.
  */
 
 #pragma once
 
-#include "../sim_warp.h"
 #include "exec_vector.h"
+#include "mygpu/sim/sim_warp.h"
 
 /* Gives a global symbol the suffix of this build. */
 #define EXEC_SYMBOL(name) CONCAT2(name, EXEC_SUFFIX)
@@ -21,47 +21,32 @@
    for (uint32_t lane##_left = (mask), lane; \
         lane##_left && (lane = __builtin_ctz(lane##_left), true); lane##_left &= lane##_left - 1)
 
-#define DEFINE_HANDLER(name, is_masked, body, ...)                                    \
-   static ATTRIBUTE_NOINLINE const struct sim_insn *name(struct sim_warp *warp,       \
-                                                         const struct sim_insn *insn) \
-   {                                                                                  \
-      const bool masked = (is_masked);                                                \
-      return body(warp, insn, masked, ##__VA_ARGS__);                                 \
-   }
-
-/* Defines a pair of handlers that return body(warp, insn, masked, ...). */
-#define DEFINE_HANDLERS(name, ...)                 \
-   DEFINE_HANDLER(name##_full, false, __VA_ARGS__) \
-   DEFINE_HANDLER(name##_masked, true, __VA_ARGS__)
-
-/* An entry of an exec_table. */
-#define HANDLERS(name)              \
-   {                                \
-      {                             \
-         name##_full, name##_masked \
-      }                             \
+/* Defines name_handler, which returns body(warp, insn, masked, ...). */
+#define DEFINE_HANDLER(name, body, ...)                                                        \
+   static ATTRIBUTE_NOINLINE bool name##_handler(struct sim_warp *warp, struct sim_insn *insn) \
+   {                                                                                           \
+      if (warp->mask == UINT32_MAX) {                                                          \
+         const bool masked = false;                                                            \
+         return body(warp, insn, masked, ##__VA_ARGS__);                                       \
+      }                                                                                        \
+      const bool masked = true;                                                                \
+      return body(warp, insn, masked, ##__VA_ARGS__);                                          \
    }
 
 /* Each file fills its own opcodes. */
-typedef struct sim_handler_pair exec_table[MYGPU_OP_COUNT];
+typedef sim_handler *exec_table[MYGPU_OP_COUNT];
 extern const exec_table EXEC_SYMBOL(exec_control), EXEC_SYMBOL(exec_float),
    EXEC_SYMBOL(exec_integer), EXEC_SYMBOL(exec_memory), EXEC_SYMBOL(exec_shuffle),
    EXEC_SYMBOL(exec_tex);
 
-static ALWAYS_INLINE const struct sim_insn *
-run_next(struct sim_warp *warp, const struct sim_insn *insn, bool masked)
-{
-   return insn[1].handlers.run[masked](warp, insn + 1);
-}
-
 static ALWAYS_INLINE const vec *
-source(struct sim_warp *warp, const struct sim_insn *insn, unsigned index)
+source(struct sim_warp *warp, struct sim_insn *insn, unsigned index)
 {
    return (const vec *)sim_register(warp, insn->rs[index]);
 }
 
 static ALWAYS_INLINE uint32_t
-leader_source(struct sim_warp *warp, const struct sim_insn *insn, bool masked, unsigned index)
+leader_source(struct sim_warp *warp, struct sim_insn *insn, bool masked, unsigned index)
 {
    const uint32_t *values = sim_register(warp, insn->rs[index]);
 
@@ -95,8 +80,7 @@ group_lanes(unsigned group)
 
 /* Writes the active lanes of rd. */
 static ALWAYS_INLINE void
-write_result(struct sim_warp *warp, const struct sim_insn *insn, bool masked,
-             const vec result[GROUPS])
+write_result(struct sim_warp *warp, struct sim_insn *insn, bool masked, const vec result[GROUPS])
 {
    vec *rd = (vec *)sim_register(warp, insn->rd);
 
@@ -104,15 +88,15 @@ write_result(struct sim_warp *warp, const struct sim_insn *insn, bool masked,
       rd[g] = masked ? vec_select(group_mask(warp, true, g), result[g], rd[g]) : result[g];
 }
 
-static ALWAYS_INLINE const struct sim_insn *
-finish(struct sim_warp *warp, const struct sim_insn *insn, bool masked, const vec result[GROUPS])
+static ALWAYS_INLINE bool
+finish(struct sim_warp *warp, struct sim_insn *insn, bool masked, const vec result[GROUPS])
 {
    write_result(warp, insn, masked, result);
-   return run_next(warp, insn, masked);
+   return true;
 }
 
 static ALWAYS_INLINE void
-write_uniform(struct sim_warp *warp, const struct sim_insn *insn, bool masked, uint32_t value)
+write_uniform(struct sim_warp *warp, struct sim_insn *insn, bool masked, uint32_t value)
 {
    vec result[GROUPS];
 
@@ -121,15 +105,15 @@ write_uniform(struct sim_warp *warp, const struct sim_insn *insn, bool masked, u
    write_result(warp, insn, masked, result);
 }
 
-static ALWAYS_INLINE const struct sim_insn *
-finish_uniform(struct sim_warp *warp, const struct sim_insn *insn, bool masked, uint32_t value)
+static ALWAYS_INLINE bool
+finish_uniform(struct sim_warp *warp, struct sim_insn *insn, bool masked, uint32_t value)
 {
    write_uniform(warp, insn, masked, value);
-   return run_next(warp, insn, masked);
+   return true;
 }
 
-static ALWAYS_INLINE const struct sim_insn *
-finish_from_scratch(struct sim_warp *warp, const struct sim_insn *insn, bool masked)
+static ALWAYS_INLINE bool
+finish_from_scratch(struct sim_warp *warp, struct sim_insn *insn, bool masked)
 {
    return finish(warp, insn, masked, (const vec *)warp->scratch);
 }
@@ -146,7 +130,7 @@ is_sequence(const struct sim_warp *warp, bool masked, const vec *x, uint32_t fir
 }
 
 static ALWAYS_INLINE bool
-source_is_uniform(struct sim_warp *warp, const struct sim_insn *insn, bool masked, unsigned index)
+source_is_uniform(struct sim_warp *warp, struct sim_insn *insn, bool masked, unsigned index)
 {
    return is_sequence(warp, masked, source(warp, insn, index),
                       leader_source(warp, insn, masked, index), 0);
@@ -154,8 +138,8 @@ source_is_uniform(struct sim_warp *warp, const struct sim_insn *insn, bool maske
 
 typedef vec binary_op(vec a, vec b);
 
-static ALWAYS_INLINE const struct sim_insn *
-run_binary(struct sim_warp *warp, const struct sim_insn *insn, bool masked, binary_op *op)
+static ALWAYS_INLINE bool
+run_binary(struct sim_warp *warp, struct sim_insn *insn, bool masked, binary_op *op)
 {
    const vec *a = source(warp, insn, 0), *b = source(warp, insn, 1);
    vec result[GROUPS];
@@ -165,13 +149,13 @@ run_binary(struct sim_warp *warp, const struct sim_insn *insn, bool masked, bina
    return finish(warp, insn, masked, result);
 }
 
-/* Defines op_name, and the handlers for rd = expression, where a is rs1 and b is rs2. */
+/* Defines op_name, and the handler for rd = expression, where a is rs1 and b is rs2. */
 #define DEFINE_OP(name, expression)                 \
    static ALWAYS_INLINE vec op_##name(vec a, vec b) \
    {                                                \
       return (vec)(expression);                     \
    }                                                \
-   DEFINE_HANDLERS(name, run_binary, op_##name)
+   DEFINE_HANDLER(name, run_binary, op_##name)
 
 /* The mask must not be empty. */
 static ALWAYS_INLINE void
@@ -179,7 +163,7 @@ set_mask(struct sim_warp *warp, uint32_t mask)
 {
    warp->mask = mask;
    warp->leader = 31 - __builtin_clz(mask);
-   warp->masked = mask != UINT32_MAX;
+   warp->active_bytes = (((mask & 0x7f7f7f7f) + 0x7f7f7f7f) | mask) >> 7 & 0x01010101;
    foreach_group(g)
       ((vec *)warp->lane_masks)[g] = (vec)((ivec)(vec_splat(mask) << (31 - group_lanes(g))) >> 31);
 }

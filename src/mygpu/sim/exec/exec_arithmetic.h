@@ -7,8 +7,8 @@
 
 #pragma once
 
-#include "../sim_fpu.h"
 #include "exec_vector.h"
+#include "mygpu/sim/sim_fpu.h"
 
 struct estimate {
    vec value;
@@ -38,8 +38,6 @@ is_tiny(vec x)
 
 /* The host flushes tiny results as the hardware does, which leaves NaNs and erratum F3. */
 
-#define EXPONENT(e) ((uint32_t)(e) << SIM_FLOAT_MAN_BITS)
-
 static ALWAYS_INLINE struct estimate
 estimate_add(vec a, vec b)
 {
@@ -56,35 +54,26 @@ estimate_multiply(vec a, vec b)
    return (struct estimate){product, vec_unordered(product, product)};
 }
 
-/* x, or 0 where the magnitude is 0. */
 static ALWAYS_INLINE vec
-unless_zero(vec x, vec magnitude)
+equal_or_nan(__m256 a, __m256 b)
 {
-   return (vec)_mm256_sign_epi32((__m256i)x, (__m256i)magnitude);
+   return (vec)_mm256_cmp_ps(a, b, _CMP_EQ_UQ);
 }
 
-/*
- * F3 changes a result only if the adder drops bits and what it keeps is exactly a tie. If it drops
- * bits of c, that is 27 binades below the product. If it drops bits of the product, the rest fits a
- * float, so that the product's rounding error is 49 binades below c. That error could underflow
- * unseen if c is below 2^-53.
- */
+/* sim_fpu.h explains the test. */
 static ALWAYS_INLINE struct estimate
 estimate_multiply_add(vec a, vec b, vec c)
 {
-   vec sum = (vec)_mm256_fmadd_ps((__m256)a, (__m256)b, (__m256)c);
-   vec error = magnitude((vec)_mm256_fmsub_ps((__m256)a, (__m256)b, (fvec)a * (fvec)b));
-   vec addend = magnitude(c);
+   __m256 x = (__m256)a, y = (__m256)b, addend = (__m256)c;
+   __m256 error = _mm256_fmsub_ps(x, y, x * y);
+   __m256 scale =
+      _mm256_fmadd_ps((__m256)(a | SIM_F3_FACTOR_BITS), (__m256)(b | SIM_F3_FACTOR_BITS),
+                      (__m256)vec_splat(SIM_F3_LEAST_SCALE));
+   __m256 with_error = _mm256_fmadd_ps(error, (__m256)vec_splat(SIM_F3_ERROR_GAIN), addend);
 
-   /* A subnormal factor's field is one less than its exponent, hence 25 and not 26. */
-   const uint32_t gap = EXPONENT(SIM_FLOAT_BIAS + 25);
-   vec fields = (a & SIM_FLOAT_INFINITY) + (b & SIM_FLOAT_INFINITY);
-   vec least = vec_splat(gap + EXPONENT(SIM_FLOAT_BIAS - 53));
-   vec addend_limit = (vec)_mm256_max_epu32((__m256i)fields, (__m256i)least) - gap;
-
-   vec drops_addend = unless_zero(addend - addend_limit, addend);
-   vec drops_product = unless_zero(error + EXPONENT(49) - addend, error);
-   return (struct estimate){sum, drops_addend | drops_product | vec_unordered(sum, sum)};
+   vec drops_product = equal_or_nan(with_error, addend) & ~(vec)((vec)error == 0);
+   vec drops_addend = equal_or_nan(scale + addend, scale) & ~(vec)(c == 0);
+   return (struct estimate){(vec)_mm256_fmadd_ps(x, y, addend), drops_product | drops_addend};
 }
 
 #else

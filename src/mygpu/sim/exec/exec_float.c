@@ -81,9 +81,8 @@ is_to_int(enum mygpu_opcode op)
 }
 
 /* Replaces some lanes of the estimate in the warp's scratch. */
-static ATTRIBUTE_NOINLINE const struct sim_insn *
-finish_exactly(struct sim_warp *warp, const struct sim_insn *insn, enum mygpu_opcode op,
-               uint32_t lanes)
+static ATTRIBUTE_NOINLINE bool
+finish_exactly(struct sim_warp *warp, struct sim_insn *insn, enum mygpu_opcode op, uint32_t lanes)
 {
    const uint32_t *a = sim_register(warp, insn->rs[0]), *b = sim_register(warp, insn->rs[1]);
    const uint32_t *c = sim_register(warp, insn->rs[2]);
@@ -100,11 +99,11 @@ finish_exactly(struct sim_warp *warp, const struct sim_insn *insn, enum mygpu_op
          warp->scratch[i] = sim_fpu_evaluate(op, insn->imm, a[i], b[i], c[i]);
       last = i;
    }
-   return finish_from_scratch(warp, insn, warp->masked);
+   return finish_from_scratch(warp, insn, true);
 }
 
-static ALWAYS_INLINE const struct sim_insn *
-run_float(struct sim_warp *warp, const struct sim_insn *insn, bool masked, enum mygpu_opcode op)
+static ALWAYS_INLINE bool
+run_float(struct sim_warp *warp, struct sim_insn *insn, bool masked, enum mygpu_opcode op)
 {
    const vec *a = source(warp, insn, 0), *b = source(warp, insn, 1), *c = source(warp, insn, 2);
    vec result[GROUPS], doubtful[GROUPS], any = {0};
@@ -130,22 +129,22 @@ run_float(struct sim_warp *warp, const struct sim_insn *insn, bool masked, enum 
    return finish_exactly(warp, insn, op, lanes);
 }
 
-DEFINE_HANDLERS(fmadd, run_float, MYGPU_OP_FMADD)
-DEFINE_HANDLERS(fmsub, run_float, MYGPU_OP_FMSUB)
-DEFINE_HANDLERS(fnmsub, run_float, MYGPU_OP_FNMSUB)
-DEFINE_HANDLERS(fnmadd, run_float, MYGPU_OP_FNMADD)
-DEFINE_HANDLERS(fadd, run_float, MYGPU_OP_FADD)
-DEFINE_HANDLERS(fsub, run_float, MYGPU_OP_FSUB)
-DEFINE_HANDLERS(fmul, run_float, MYGPU_OP_FMUL)
-DEFINE_HANDLERS(fdiv, run_float, MYGPU_OP_FDIV)
-DEFINE_HANDLERS(fsqrt, run_float, MYGPU_OP_FSQRT)
-DEFINE_HANDLERS(fmin, run_float, MYGPU_OP_FMIN)
-DEFINE_HANDLERS(fmax, run_float, MYGPU_OP_FMAX)
-DEFINE_HANDLERS(fcvt_w_s, run_float, MYGPU_OP_FCVT_W_S)
-DEFINE_HANDLERS(fcvt_wu_s, run_float, MYGPU_OP_FCVT_WU_S)
-DEFINE_HANDLERS(fcvt_s_w, run_float, MYGPU_OP_FCVT_S_W)
-DEFINE_HANDLERS(fcvt_s_wu, run_float, MYGPU_OP_FCVT_S_WU)
-DEFINE_HANDLERS(fclass, run_float, MYGPU_OP_FCLASS)
+DEFINE_HANDLER(fmadd, run_float, MYGPU_OP_FMADD)
+DEFINE_HANDLER(fmsub, run_float, MYGPU_OP_FMSUB)
+DEFINE_HANDLER(fnmsub, run_float, MYGPU_OP_FNMSUB)
+DEFINE_HANDLER(fnmadd, run_float, MYGPU_OP_FNMADD)
+DEFINE_HANDLER(fadd, run_float, MYGPU_OP_FADD)
+DEFINE_HANDLER(fsub, run_float, MYGPU_OP_FSUB)
+DEFINE_HANDLER(fmul, run_float, MYGPU_OP_FMUL)
+DEFINE_HANDLER(fdiv, run_float, MYGPU_OP_FDIV)
+DEFINE_HANDLER(fsqrt, run_float, MYGPU_OP_FSQRT)
+DEFINE_HANDLER(fmin, run_float, MYGPU_OP_FMIN)
+DEFINE_HANDLER(fmax, run_float, MYGPU_OP_FMAX)
+DEFINE_HANDLER(fcvt_w_s, run_float, MYGPU_OP_FCVT_W_S)
+DEFINE_HANDLER(fcvt_wu_s, run_float, MYGPU_OP_FCVT_WU_S)
+DEFINE_HANDLER(fcvt_s_w, run_float, MYGPU_OP_FCVT_S_W)
+DEFINE_HANDLER(fcvt_s_wu, run_float, MYGPU_OP_FCVT_S_WU)
+DEFINE_HANDLER(fclass, run_float, MYGPU_OP_FCLASS)
 
 /* clang-format off */
 DEFINE_OP(fsgnj, magnitude(a) | (b & SIM_FLOAT_SIGN))
@@ -158,28 +157,28 @@ DEFINE_OP(move, a)
 /* clang-format on */
 
 const exec_table EXEC_SYMBOL(exec_float) = {
-   [MYGPU_OP_FMADD] = HANDLERS(fmadd),
-   [MYGPU_OP_FMSUB] = HANDLERS(fmsub),
-   [MYGPU_OP_FNMSUB] = HANDLERS(fnmsub),
-   [MYGPU_OP_FNMADD] = HANDLERS(fnmadd),
-   [MYGPU_OP_FADD] = HANDLERS(fadd),
-   [MYGPU_OP_FSUB] = HANDLERS(fsub),
-   [MYGPU_OP_FMUL] = HANDLERS(fmul),
-   [MYGPU_OP_FDIV] = HANDLERS(fdiv),
-   [MYGPU_OP_FSQRT] = HANDLERS(fsqrt),
-   [MYGPU_OP_FMIN] = HANDLERS(fmin),
-   [MYGPU_OP_FMAX] = HANDLERS(fmax),
-   [MYGPU_OP_FCVT_W_S] = HANDLERS(fcvt_w_s),
-   [MYGPU_OP_FCVT_WU_S] = HANDLERS(fcvt_wu_s),
-   [MYGPU_OP_FCVT_S_W] = HANDLERS(fcvt_s_w),
-   [MYGPU_OP_FCVT_S_WU] = HANDLERS(fcvt_s_wu),
-   [MYGPU_OP_FCLASS] = HANDLERS(fclass),
-   [MYGPU_OP_FSGNJ] = HANDLERS(fsgnj),
-   [MYGPU_OP_FSGNJN] = HANDLERS(fsgnjn),
-   [MYGPU_OP_FSGNJX] = HANDLERS(fsgnjx),
-   [MYGPU_OP_FLE] = HANDLERS(fle),
-   [MYGPU_OP_FLT] = HANDLERS(flt),
-   [MYGPU_OP_FEQ] = HANDLERS(feq),
-   [MYGPU_OP_FMV_X_W] = HANDLERS(move),
-   [MYGPU_OP_FMV_W_X] = HANDLERS(move),
+   [MYGPU_OP_FMADD] = fmadd_handler,
+   [MYGPU_OP_FMSUB] = fmsub_handler,
+   [MYGPU_OP_FNMSUB] = fnmsub_handler,
+   [MYGPU_OP_FNMADD] = fnmadd_handler,
+   [MYGPU_OP_FADD] = fadd_handler,
+   [MYGPU_OP_FSUB] = fsub_handler,
+   [MYGPU_OP_FMUL] = fmul_handler,
+   [MYGPU_OP_FDIV] = fdiv_handler,
+   [MYGPU_OP_FSQRT] = fsqrt_handler,
+   [MYGPU_OP_FMIN] = fmin_handler,
+   [MYGPU_OP_FMAX] = fmax_handler,
+   [MYGPU_OP_FCVT_W_S] = fcvt_w_s_handler,
+   [MYGPU_OP_FCVT_WU_S] = fcvt_wu_s_handler,
+   [MYGPU_OP_FCVT_S_W] = fcvt_s_w_handler,
+   [MYGPU_OP_FCVT_S_WU] = fcvt_s_wu_handler,
+   [MYGPU_OP_FCLASS] = fclass_handler,
+   [MYGPU_OP_FSGNJ] = fsgnj_handler,
+   [MYGPU_OP_FSGNJN] = fsgnjn_handler,
+   [MYGPU_OP_FSGNJX] = fsgnjx_handler,
+   [MYGPU_OP_FLE] = fle_handler,
+   [MYGPU_OP_FLT] = flt_handler,
+   [MYGPU_OP_FEQ] = feq_handler,
+   [MYGPU_OP_FMV_X_W] = move_handler,
+   [MYGPU_OP_FMV_W_X] = move_handler,
 };

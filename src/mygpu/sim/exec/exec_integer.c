@@ -4,8 +4,8 @@
 
 #include "exec.h"
 
-static ALWAYS_INLINE const struct sim_insn *
-run_immediate(struct sim_warp *warp, const struct sim_insn *insn, bool masked, binary_op *op)
+static ALWAYS_INLINE bool
+run_immediate(struct sim_warp *warp, struct sim_insn *insn, bool masked, binary_op *op)
 {
    const vec *a = source(warp, insn, 0);
    vec result[GROUPS];
@@ -39,7 +39,7 @@ sign_excess(vec factor, vec other)
 
 #define DEFINE_OP_WITH_IMMEDIATE(name, expression) \
    DEFINE_OP(name, expression)                     \
-   DEFINE_HANDLERS(name##_imm, run_immediate, op_##name)
+   DEFINE_HANDLER(name##_imm, run_immediate, op_##name)
 
 /* clang-format off */
 DEFINE_OP_WITH_IMMEDIATE(add, a + b)
@@ -74,8 +74,8 @@ divide(enum mygpu_opcode op, uint32_t a, uint32_t b)
    return quotient ? (int32_t)a / (int32_t)b : (int32_t)a % (int32_t)b;
 }
 
-static ALWAYS_INLINE const struct sim_insn *
-run_divide(struct sim_warp *warp, const struct sim_insn *insn, bool masked, enum mygpu_opcode op)
+static ALWAYS_INLINE bool
+run_divide(struct sim_warp *warp, struct sim_insn *insn, bool masked, enum mygpu_opcode op)
 {
    const uint32_t *a = sim_register(warp, insn->rs[0]), *b = sim_register(warp, insn->rs[1]);
    uint32_t *rd = sim_register(warp, insn->rd);
@@ -85,17 +85,17 @@ run_divide(struct sim_warp *warp, const struct sim_insn *insn, bool masked, enum
 
    foreach_lane(lane, warp->mask)
       rd[lane] = divide(op, a[lane], b[lane]);
-   return run_next(warp, insn, masked);
+   return true;
 }
 
-DEFINE_HANDLERS(div, run_divide, MYGPU_OP_DIV)
-DEFINE_HANDLERS(divu, run_divide, MYGPU_OP_DIVU)
-DEFINE_HANDLERS(rem, run_divide, MYGPU_OP_REM)
-DEFINE_HANDLERS(remu, run_divide, MYGPU_OP_REMU)
-DEFINE_HANDLERS(constant, finish_uniform, insn->imm)
+DEFINE_HANDLER(div, run_divide, MYGPU_OP_DIV)
+DEFINE_HANDLER(divu, run_divide, MYGPU_OP_DIVU)
+DEFINE_HANDLER(rem, run_divide, MYGPU_OP_REM)
+DEFINE_HANDLER(remu, run_divide, MYGPU_OP_REMU)
+DEFINE_HANDLER(constant, finish_uniform, insn->imm)
 
-static ALWAYS_INLINE const struct sim_insn *
-run_csrr(struct sim_warp *warp, const struct sim_insn *insn, bool masked)
+static ALWAYS_INLINE bool
+run_csrr(struct sim_warp *warp, struct sim_insn *insn, bool masked)
 {
    /* These two are read in inner loops. */
    if (insn->imm == MYGPU_CSR_ACTIVE_LANES)
@@ -109,39 +109,39 @@ run_csrr(struct sim_warp *warp, const struct sim_insn *insn, bool masked)
    return finish_from_scratch(warp, insn, masked);
 }
 
-DEFINE_HANDLERS(csrr, run_csrr)
+DEFINE_HANDLER(csrr, run_csrr)
 
 const exec_table EXEC_SYMBOL(exec_integer) = {
-   [MYGPU_OP_LUI] = HANDLERS(constant),
-   [MYGPU_OP_AUIPC] = HANDLERS(constant),
-   [MYGPU_OP_CSRR] = HANDLERS(csrr),
-   [MYGPU_OP_ADD] = HANDLERS(add),
-   [MYGPU_OP_ADDI] = HANDLERS(add_imm),
-   [MYGPU_OP_SUB] = HANDLERS(sub),
-   [MYGPU_OP_SLT] = HANDLERS(slt),
-   [MYGPU_OP_SLTI] = HANDLERS(slt_imm),
-   [MYGPU_OP_SLTU] = HANDLERS(sltu),
-   [MYGPU_OP_SLTIU] = HANDLERS(sltu_imm),
-   [MYGPU_OP_XOR] = HANDLERS(xor),
-   [MYGPU_OP_XORI] = HANDLERS(xor_imm),
-   [MYGPU_OP_OR] = HANDLERS(or),
-   [MYGPU_OP_ORI] = HANDLERS(or_imm),
-   [MYGPU_OP_AND] = HANDLERS(and),
-   [MYGPU_OP_ANDI] = HANDLERS(and_imm),
-   [MYGPU_OP_SLL] = HANDLERS(sll),
-   [MYGPU_OP_SLLI] = HANDLERS(sll_imm),
-   [MYGPU_OP_SRL] = HANDLERS(srl),
-   [MYGPU_OP_SRLI] = HANDLERS(srl_imm),
-   [MYGPU_OP_SRA] = HANDLERS(sra),
-   [MYGPU_OP_SRAI] = HANDLERS(sra_imm),
-   [MYGPU_OP_MUL] = HANDLERS(mul),
-   [MYGPU_OP_MULH] = HANDLERS(mulh),
-   [MYGPU_OP_MULHSU] = HANDLERS(mulhsu),
-   [MYGPU_OP_MULHU] = HANDLERS(mulhu),
-   [MYGPU_OP_DIV] = HANDLERS(div),
-   [MYGPU_OP_DIVU] = HANDLERS(divu),
-   [MYGPU_OP_REM] = HANDLERS(rem),
-   [MYGPU_OP_REMU] = HANDLERS(remu),
-   [MYGPU_OP_CZERO_EQZ] = HANDLERS(czero_eqz),
-   [MYGPU_OP_CZERO_NEZ] = HANDLERS(czero_nez),
+   [MYGPU_OP_LUI] = constant_handler,
+   [MYGPU_OP_AUIPC] = constant_handler,
+   [MYGPU_OP_CSRR] = csrr_handler,
+   [MYGPU_OP_ADD] = add_handler,
+   [MYGPU_OP_ADDI] = add_imm_handler,
+   [MYGPU_OP_SUB] = sub_handler,
+   [MYGPU_OP_SLT] = slt_handler,
+   [MYGPU_OP_SLTI] = slt_imm_handler,
+   [MYGPU_OP_SLTU] = sltu_handler,
+   [MYGPU_OP_SLTIU] = sltu_imm_handler,
+   [MYGPU_OP_XOR] = xor_handler,
+   [MYGPU_OP_XORI] = xor_imm_handler,
+   [MYGPU_OP_OR] = or_handler,
+   [MYGPU_OP_ORI] = or_imm_handler,
+   [MYGPU_OP_AND] = and_handler,
+   [MYGPU_OP_ANDI] = and_imm_handler,
+   [MYGPU_OP_SLL] = sll_handler,
+   [MYGPU_OP_SLLI] = sll_imm_handler,
+   [MYGPU_OP_SRL] = srl_handler,
+   [MYGPU_OP_SRLI] = srl_imm_handler,
+   [MYGPU_OP_SRA] = sra_handler,
+   [MYGPU_OP_SRAI] = sra_imm_handler,
+   [MYGPU_OP_MUL] = mul_handler,
+   [MYGPU_OP_MULH] = mulh_handler,
+   [MYGPU_OP_MULHSU] = mulhsu_handler,
+   [MYGPU_OP_MULHU] = mulhu_handler,
+   [MYGPU_OP_DIV] = div_handler,
+   [MYGPU_OP_DIVU] = divu_handler,
+   [MYGPU_OP_REM] = rem_handler,
+   [MYGPU_OP_REMU] = remu_handler,
+   [MYGPU_OP_CZERO_EQZ] = czero_eqz_handler,
+   [MYGPU_OP_CZERO_NEZ] = czero_nez_handler,
 };

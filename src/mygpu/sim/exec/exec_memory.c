@@ -32,22 +32,23 @@ is_known_good(const struct sim_warp *warp, enum sim_access access, uint32_t addr
 }
 
 static ALWAYS_INLINE bool
-check(struct sim_warp *warp, const struct sim_insn *insn, enum sim_access access, uint32_t address,
+check(struct sim_warp *warp, struct sim_insn *insn, enum sim_access access, uint32_t address,
       unsigned size)
 {
    return likely(is_known_good(warp, access, address)) ||
           sim_warp_check_access(warp, insn, access, address, size);
 }
 
-static ATTRIBUTE_NOINLINE const struct sim_insn *
-access_each_lane(struct sim_warp *warp, const struct sim_insn *insn, enum sim_access access,
+static ATTRIBUTE_NOINLINE bool
+access_each_lane(struct sim_warp *warp, struct sim_insn *insn, enum sim_access access,
                  unsigned size, bool is_signed)
 {
+   insn->seen |= SIM_SEEN_OTHER;
    foreach_lane(lane, warp->mask) {
       uint32_t address = sim_register(warp, insn->rs[0])[lane] + insn->imm;
 
       if (warp->strict && !sim_warp_check_access(warp, insn, access, address, size))
-         return insn;
+         return false;
 
       address &= ~(size - 1);
       uint8_t *data = address - MYGPU_MEM_LOCAL < SIM_LOCAL_MEM_SIZE
@@ -59,24 +60,31 @@ access_each_lane(struct sim_warp *warp, const struct sim_insn *insn, enum sim_ac
       else
          sim_register(warp, insn->rd)[lane] = read_value(data, size, is_signed);
    }
-   return run_next(warp, insn, warp->masked);
+   return true;
 }
 
-/* Whether lane n's address is *start + 4n, and strict mode has nothing to say about any. */
+/* Whether lane n's address is *start + 4n, and ordinary. */
 static ALWAYS_INLINE bool
-is_good_row(struct sim_warp *warp, const struct sim_insn *insn, bool masked, enum sim_access access,
-            uint32_t *start)
+find_row(struct sim_warp *warp, struct sim_insn *insn, bool masked, uint32_t *start)
 {
-   uint32_t low = masked ? __builtin_ctz(warp->mask) : 0,
-            high = masked ? warp->leader : SIM_LANES - 1;
-   uint32_t base = leader_source(warp, insn, masked, 0) - high * WORD;
+   uint32_t base =
+      leader_source(warp, insn, masked, 0) - (masked ? warp->leader : SIM_LANES - 1) * WORD;
 
    *start = base + insn->imm;
    return is_sequence(warp, masked, source(warp, insn, 0), base, WORD) && *start % WORD == 0 &&
-          *start <= MYGPU_MEM_LOCAL - ROW_SIZE &&
-          is_known_good(warp, access, *start + low * WORD) &&
-          is_known_good(warp, access, *start + (low + high) / 2 * WORD) &&
-          is_known_good(warp, access, *start + high * WORD);
+          *start <= MYGPU_MEM_LOCAL - ROW_SIZE;
+}
+
+/* A row touches three lines at most. */
+static ALWAYS_INLINE bool
+row_is_known_good(struct sim_warp *warp, bool masked, enum sim_access access, uint32_t start)
+{
+   uint32_t low = masked ? __builtin_ctz(warp->mask) : 0,
+            high = masked ? warp->leader : SIM_LANES - 1;
+
+   return is_known_good(warp, access, start + low * WORD) &&
+          is_known_good(warp, access, start + (low + high) / 2 * WORD) &&
+          is_known_good(warp, access, start + high * WORD);
 }
 
 /*
@@ -84,7 +92,7 @@ is_good_row(struct sim_warp *warp, const struct sim_insn *insn, bool masked, enu
  * whether all are ordinary.
  */
 static ALWAYS_INLINE bool
-compute_addresses(struct sim_warp *warp, const struct sim_insn *insn, bool masked, unsigned size)
+compute_addresses(struct sim_warp *warp, struct sim_insn *insn, bool masked, unsigned size)
 {
    const vec *base = source(warp, insn, 0);
    vec leader = vec_splat(leader_source(warp, insn, masked, 0)), unusual = {0};
@@ -100,8 +108,8 @@ compute_addresses(struct sim_warp *warp, const struct sim_insn *insn, bool maske
 }
 
 static ALWAYS_INLINE bool
-check_addresses(struct sim_warp *warp, const struct sim_insn *insn, bool masked,
-                enum sim_access access, unsigned size)
+check_addresses(struct sim_warp *warp, struct sim_insn *insn, bool masked, enum sim_access access,
+                unsigned size)
 {
    if (!warp->strict)
       return true;
@@ -119,9 +127,8 @@ check_addresses(struct sim_warp *warp, const struct sim_insn *insn, bool masked,
    return true;
 }
 
-static ALWAYS_INLINE const struct sim_insn *
-gather(struct sim_warp *warp, const struct sim_insn *insn, bool masked, unsigned size,
-       bool is_signed)
+static ALWAYS_INLINE bool
+gather(struct sim_warp *warp, struct sim_insn *insn, bool masked, unsigned size, bool is_signed)
 {
    vec *rd = (vec *)sim_register(warp, insn->rd);
    int spare = 32 - 8 * (int)size;
@@ -129,7 +136,7 @@ gather(struct sim_warp *warp, const struct sim_insn *insn, bool masked, unsigned
    if (unlikely(!compute_addresses(warp, insn, masked, size)))
       return access_each_lane(warp, insn, SIM_ACCESS_LOAD, size, is_signed);
    if (!check_addresses(warp, insn, masked, SIM_ACCESS_LOAD, size))
-      return insn;
+      return false;
 
    foreach_group(g) {
       if (!group_is_active(warp, masked, g))
@@ -140,17 +147,20 @@ gather(struct sim_warp *warp, const struct sim_insn *insn, bool masked, unsigned
          value = (vec)((ivec)(value << spare) >> spare);
       rd[g] = masked ? vec_select(group_mask(warp, true, g), value, rd[g]) : value;
    }
-   return run_next(warp, insn, masked);
+   return true;
 }
 
-static ALWAYS_INLINE const struct sim_insn *
-load_varying(struct sim_warp *warp, const struct sim_insn *insn, bool masked, unsigned size,
+static ALWAYS_INLINE bool
+load_varying(struct sim_warp *warp, struct sim_insn *insn, bool masked, unsigned size,
              bool is_signed, sim_handler *gather_handler)
 {
    uint32_t start;
    vec row[GROUPS];
 
-   if (size != WORD || !is_good_row(warp, insn, masked, SIM_ACCESS_LOAD, &start))
+   bool is_row = size == WORD && find_row(warp, insn, masked, &start);
+
+   insn->seen |= is_row ? SIM_SEEN_ROW : SIM_SEEN_OTHER;
+   if (!is_row || !row_is_known_good(warp, masked, SIM_ACCESS_LOAD, start))
       return gather_handler(warp, insn);
 
    foreach_group(g) {
@@ -162,35 +172,36 @@ load_varying(struct sim_warp *warp, const struct sim_insn *insn, bool masked, un
 }
 
 /* The first access to a line, which strict mode must record. */
-static ATTRIBUTE_NOINLINE const struct sim_insn *
-load_uniform_slowly(struct sim_warp *warp, const struct sim_insn *insn, unsigned size,
-                    bool is_signed)
+static ATTRIBUTE_NOINLINE bool
+load_uniform_slowly(struct sim_warp *warp, struct sim_insn *insn, unsigned size, bool is_signed)
 {
    uint32_t address = leader_source(warp, insn, true, 0) + insn->imm;
 
    if (!is_ordinary(address, size))
       return access_each_lane(warp, insn, SIM_ACCESS_LOAD, size, is_signed);
    if (!check(warp, insn, SIM_ACCESS_LOAD, address, size))
-      return insn;
-   return finish_uniform(warp, insn, warp->masked,
-                         read_value(warp->memory + address, size, is_signed));
+      return false;
+   return finish_uniform(warp, insn, true, read_value(warp->memory + address, size, is_signed));
 }
 
-static ALWAYS_INLINE const struct sim_insn *
-load(struct sim_warp *warp, const struct sim_insn *insn, bool masked, unsigned size, bool is_signed,
+static ALWAYS_INLINE bool
+load(struct sim_warp *warp, struct sim_insn *insn, bool masked, unsigned size, bool is_signed,
      sim_handler *gather_handler)
 {
    uint32_t address = leader_source(warp, insn, masked, 0) + insn->imm;
 
    if (!source_is_uniform(warp, insn, masked, 0))
       return load_varying(warp, insn, masked, size, is_signed, gather_handler);
+
+   /* One lane alone fits any pattern. */
+   insn->seen |= warp->mask & (warp->mask - 1) ? SIM_SEEN_UNIFORM : 0;
    if (unlikely(!is_ordinary(address, size) || !is_known_good(warp, SIM_ACCESS_LOAD, address)))
       return load_uniform_slowly(warp, insn, size, is_signed);
    return finish_uniform(warp, insn, masked, read_value(warp->memory + address, size, is_signed));
 }
 
-static ALWAYS_INLINE const struct sim_insn *
-scatter(struct sim_warp *warp, const struct sim_insn *insn, bool masked, unsigned size)
+static ALWAYS_INLINE bool
+scatter(struct sim_warp *warp, struct sim_insn *insn, bool masked, unsigned size)
 {
    const uint32_t *values = sim_register(warp, insn->rs[1]);
    uint8_t *memory = warp->memory;
@@ -198,7 +209,7 @@ scatter(struct sim_warp *warp, const struct sim_insn *insn, bool masked, unsigne
    if (unlikely(!compute_addresses(warp, insn, masked, size)))
       return access_each_lane(warp, insn, SIM_ACCESS_STORE, size, false);
    if (!check_addresses(warp, insn, masked, SIM_ACCESS_STORE, size))
-      return insn;
+      return false;
 
    if (masked) {
       foreach_lane(lane, warp->mask)
@@ -208,7 +219,7 @@ scatter(struct sim_warp *warp, const struct sim_insn *insn, bool masked, unsigne
       for (unsigned lane = 0; lane < SIM_LANES; lane++)
          memcpy(memory + warp->scratch[lane], &values[lane], size);
    }
-   return run_next(warp, insn, masked);
+   return true;
 }
 
 /* AVX2's masked store takes longer than this on AMD's CPUs. */
@@ -227,13 +238,14 @@ store_row(const struct sim_warp *warp, bool masked, uint8_t *row, const uint32_t
       memcpy(row + lane * WORD, &values[lane], WORD);
 }
 
-static ALWAYS_INLINE const struct sim_insn *
-store(struct sim_warp *warp, const struct sim_insn *insn, bool masked, unsigned size,
+static ALWAYS_INLINE bool
+store(struct sim_warp *warp, struct sim_insn *insn, bool masked, unsigned size,
       sim_handler *scatter_handler)
 {
    uint32_t address = leader_source(warp, insn, masked, 0) + insn->imm, start;
 
-   if (size == WORD && is_good_row(warp, insn, masked, SIM_ACCESS_STORE, &start)) {
+   if (size == WORD && find_row(warp, insn, masked, &start) &&
+       row_is_known_good(warp, masked, SIM_ACCESS_STORE, start)) {
       store_row(warp, masked, warp->memory + start, sim_register(warp, insn->rs[1]));
    } else if (source_is_uniform(warp, insn, masked, 0) && is_ordinary(address, size) &&
               is_known_good(warp, SIM_ACCESS_STORE, address)) {
@@ -241,18 +253,18 @@ store(struct sim_warp *warp, const struct sim_insn *insn, bool masked, unsigned 
    } else {
       return scatter_handler(warp, insn);
    }
-   return run_next(warp, insn, masked);
+   return true;
 }
 
 /* Gathers and scatters are handlers of their own, which keeps the quick ways free of a stack frame.
  */
-#define DEFINE_LOAD(name, size, is_signed)                 \
-   DEFINE_HANDLERS(name##_gather, gather, size, is_signed) \
-   DEFINE_HANDLERS(name, load, size, is_signed, masked ? name##_gather_masked : name##_gather_full)
+#define DEFINE_LOAD(name, size, is_signed)                \
+   DEFINE_HANDLER(name##_gather, gather, size, is_signed) \
+   DEFINE_HANDLER(name, load, size, is_signed, name##_gather_handler)
 
-#define DEFINE_STORE(name, size)                  \
-   DEFINE_HANDLERS(name##_scatter, scatter, size) \
-   DEFINE_HANDLERS(name, store, size, masked ? name##_scatter_masked : name##_scatter_full)
+#define DEFINE_STORE(name, size)                 \
+   DEFINE_HANDLER(name##_scatter, scatter, size) \
+   DEFINE_HANDLER(name, store, size, name##_scatter_handler)
 
 DEFINE_LOAD(lb, 1, true)
 DEFINE_LOAD(lh, 2, true)
@@ -264,8 +276,8 @@ DEFINE_STORE(sh, 2)
 DEFINE_STORE(sw, 4)
 
 const exec_table EXEC_SYMBOL(exec_memory) = {
-   [MYGPU_OP_LB] = HANDLERS(lb),   [MYGPU_OP_LH] = HANDLERS(lh),   [MYGPU_OP_LW] = HANDLERS(lw),
-   [MYGPU_OP_LBU] = HANDLERS(lbu), [MYGPU_OP_LHU] = HANDLERS(lhu), [MYGPU_OP_FLW] = HANDLERS(lw),
-   [MYGPU_OP_SB] = HANDLERS(sb),   [MYGPU_OP_SH] = HANDLERS(sh),   [MYGPU_OP_SW] = HANDLERS(sw),
-   [MYGPU_OP_FSW] = HANDLERS(sw),
+   [MYGPU_OP_LB] = lb_handler,   [MYGPU_OP_LH] = lh_handler,   [MYGPU_OP_LW] = lw_handler,
+   [MYGPU_OP_LBU] = lbu_handler, [MYGPU_OP_LHU] = lhu_handler, [MYGPU_OP_FLW] = lw_handler,
+   [MYGPU_OP_SB] = sb_handler,   [MYGPU_OP_SH] = sh_handler,   [MYGPU_OP_SW] = sw_handler,
+   [MYGPU_OP_FSW] = sw_handler,
 };

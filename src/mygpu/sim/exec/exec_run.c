@@ -4,37 +4,60 @@
 
 #include <fenv.h>
 
-#include "../sim_code.h"
 #include "exec.h"
+#include "mygpu/sim/jit/sim_jit.h"
+#include "mygpu/sim/sim_code.h"
 
-static const struct sim_handler_pair *
+static sim_handler *
 lookup(enum mygpu_opcode op)
 {
-   static const struct sim_handler_pair *const tables[] = {
+   static sim_handler *const *const tables[] = {
       EXEC_SYMBOL(exec_integer), EXEC_SYMBOL(exec_float),   EXEC_SYMBOL(exec_memory),
       EXEC_SYMBOL(exec_control), EXEC_SYMBOL(exec_shuffle), EXEC_SYMBOL(exec_tex),
    };
 
    for (unsigned i = 0; i < ARRAY_SIZE(tables); i++) {
-      if (tables[i][op].run[0])
-         return &tables[i][op];
+      if (tables[i][op])
+         return tables[i][op];
    }
    unreachable("an instruction has no handler");
 }
 
-static ALWAYS_INLINE void
-check_fetches(struct sim_warp *warp, const struct sim_insn *first, const struct sim_insn *last)
+static bool
+check_fetch(struct sim_warp *warp, const struct sim_insn *insn)
 {
-   const unsigned line_insns = MYGPU_LINE_SIZE / MYGPU_ISA_INSN_SIZE;
+   return sim_strict_is_known_good(warp->strict, SIM_ACCESS_FETCH, insn->pc) ||
+          sim_warp_check_access(warp, insn, SIM_ACCESS_FETCH, insn->pc, MYGPU_ISA_INSN_SIZE);
+}
 
-   for (unsigned count; first <= last; first += count) {
-      count = line_insns - first->pc / MYGPU_ISA_INSN_SIZE % line_insns;
-      count = MIN2(count, last - first + 1);
+/* Runs up to a jump. */
+static void
+interpret(struct sim_warp *warp, struct sim_code_page *page)
+{
+   struct sim_insn *first = sim_code_insn(page, warp->pc), *insn = first;
+   const struct sim_insn *end = &page->insns[SIM_CODE_PAGE_INSNS];
 
-      if (unlikely(!sim_strict_is_known_good(warp->strict, SIM_ACCESS_FETCH, first->pc)) &&
-          !sim_warp_check_access(warp, first, SIM_ACCESS_FETCH, first->pc,
-                                 count * MYGPU_ISA_INSN_SIZE))
+   while ((!warp->strict || insn == end || check_fetch(warp, insn)) && insn->run(warp, insn))
+      insn++;
+   warp->budget -= insn - first + 1;
+}
+
+static void
+run_until_poll(struct sim_warp *warp)
+{
+   while (warp->state == SIM_WARP_RUNNING && warp->budget >= 0) {
+      struct sim_code_page *page = sim_code_page(warp->core, warp->pc);
+
+      if (unlikely(warp->pc % MYGPU_ISA_INSN_SIZE && warp->strict)) {
+         sim_warp_fault(warp, sim_code_insn(page, warp->pc), "the jump to 0x%08x is misaligned",
+                        warp->pc);
          return;
+      }
+#ifdef __AVX2__
+      if (sim_jit_run(warp, page))
+         continue;
+#endif
+      interpret(warp, page);
    }
 }
 
@@ -42,28 +65,27 @@ static void
 run_warp(struct sim_warp *warp)
 {
    struct sim_core *core = warp->core;
-   const struct sim_code_page *page = sim_code_page(core, warp->pc);
 
    set_mask(warp, warp->mask);
    while (warp->state == SIM_WARP_RUNNING) {
-      if (warp->pc - page->address >= SIM_CODE_PAGE_SIZE)
-         page = sim_code_page(core, warp->pc);
+      warp->budget = (int64_t)(core->next_poll - core->counters.warp_insns);
+      run_until_poll(warp);
+      core->counters.warp_insns = core->next_poll - warp->budget;
 
-      const struct sim_insn *first =
-         &page->insns[warp->pc % SIM_CODE_PAGE_SIZE / MYGPU_ISA_INSN_SIZE];
-      if (unlikely(first->pc != warp->pc && warp->strict)) {
-         sim_warp_fault(warp, first, "the jump to 0x%08x is misaligned", warp->pc);
-         return;
-      }
-
-      const struct sim_insn *last = first->handlers.run[warp->masked](warp, first);
-      if (warp->strict)
-         check_fetches(warp, first, last);
-
-      core->counters.warp_insns += last - first + 1;
-      if (unlikely(core->counters.warp_insns >= core->next_poll) && !sim_core_poll(core))
+      if (warp->budget < 0 && !sim_core_poll(core))
          warp->state = SIM_WARP_FAULTED;
    }
+}
+
+static void
+run_upper_lanes(struct sim_warp *warp, struct sim_insn *first, unsigned count, unsigned lane)
+{
+   uint32_t mask = warp->mask;
+
+   set_mask(warp, mask & UINT32_MAX << lane);
+   for (struct sim_insn *insn = first; insn < first + count; insn++)
+      insn->run(warp, insn);
+   set_mask(warp, mask);
 }
 
 static void
@@ -91,5 +113,6 @@ with_float_mode(void (*function)(struct sim_core *), struct sim_core *core)
 const struct sim_handler_set EXEC_SYMBOL(sim_handlers) = {
    .lookup = lookup,
    .run_warp = run_warp,
+   .run_upper_lanes = run_upper_lanes,
    .with_float_mode = with_float_mode,
 };

@@ -46,7 +46,7 @@ read_lanes(const vec *x, vec lanes)
 
 /* Whether all active lanes read one and the same active lane. */
 static ALWAYS_INLINE bool
-is_broadcast(struct sim_warp *warp, const struct sim_insn *insn, bool masked, uint32_t *lane)
+is_broadcast(struct sim_warp *warp, struct sim_insn *insn, bool masked, uint32_t *lane)
 {
    uint32_t control = leader_source(warp, insn, masked, 1), field = warp->lanes - 1;
 
@@ -55,8 +55,8 @@ is_broadcast(struct sim_warp *warp, const struct sim_insn *insn, bool masked, ui
           warp->mask >> *lane & 1 && source_is_uniform(warp, insn, masked, 1);
 }
 
-static ALWAYS_INLINE const struct sim_insn *
-run_shuffle(struct sim_warp *warp, const struct sim_insn *insn, bool masked, enum mygpu_opcode op)
+static ALWAYS_INLINE bool
+run_shuffle(struct sim_warp *warp, struct sim_insn *insn, bool masked, enum mygpu_opcode op)
 {
    const vec *x = source(warp, insn, 0), *control = source(warp, insn, 1);
    vec lanes[GROUPS], result[GROUPS], moves = {0};
@@ -81,14 +81,14 @@ run_shuffle(struct sim_warp *warp, const struct sim_insn *insn, bool masked, enu
    return finish(warp, insn, masked, result);
 }
 
-DEFINE_HANDLERS(up, run_shuffle, MYGPU_OP_SHFL_UP)
-DEFINE_HANDLERS(down, run_shuffle, MYGPU_OP_SHFL_DOWN)
-DEFINE_HANDLERS(butterfly, run_shuffle, MYGPU_OP_SHFL_BFLY)
-DEFINE_HANDLERS(index, run_shuffle, MYGPU_OP_SHFL_IDX)
+DEFINE_HANDLER(up, run_shuffle, MYGPU_OP_SHFL_UP)
+DEFINE_HANDLER(down, run_shuffle, MYGPU_OP_SHFL_DOWN)
+DEFINE_HANDLER(butterfly, run_shuffle, MYGPU_OP_SHFL_BFLY)
+DEFINE_HANDLER(index, run_shuffle, MYGPU_OP_SHFL_IDX)
 
 const exec_table EXEC_SYMBOL(exec_shuffle) = {
-   [MYGPU_OP_SHFL_UP] = HANDLERS(up),
-   [MYGPU_OP_SHFL_DOWN] = HANDLERS(down),
-   [MYGPU_OP_SHFL_BFLY] = HANDLERS(butterfly),
-   [MYGPU_OP_SHFL_IDX] = HANDLERS(index),
+   [MYGPU_OP_SHFL_UP] = up_handler,
+   [MYGPU_OP_SHFL_DOWN] = down_handler,
+   [MYGPU_OP_SHFL_BFLY] = butterfly_handler,
+   [MYGPU_OP_SHFL_IDX] = index_handler,
 };

@@ -53,7 +53,7 @@ locate_on_axis(const struct sim_tex_stage *stage, unsigned axis, vec coord, vec 
 
 /* Leaves the addresses as offsets within each lane's level. */
 static ALWAYS_INLINE void
-locate(struct sim_warp *warp, const struct sim_insn *insn, const struct sim_tex_stage *stage,
+locate(struct sim_warp *warp, struct sim_insn *insn, const struct sim_tex_stage *stage,
        struct footprint *footprint)
 {
    unsigned texel_log2 = mygpu_tex_texel_size_log2(stage->format);
@@ -78,8 +78,8 @@ level_address(const struct sim_tex_stage *stage, uint32_t level)
 }
 
 static void
-add_mixed_levels(struct sim_warp *warp, const struct sim_insn *insn,
-                 const struct sim_tex_stage *stage, struct footprint *footprint)
+add_mixed_levels(struct sim_warp *warp, struct sim_insn *insn, const struct sim_tex_stage *stage,
+                 struct footprint *footprint)
 {
    const uint32_t *levels = sim_register(warp, insn->rs[2]);
 
@@ -114,7 +114,7 @@ add_level(const struct sim_tex_stage *stage, uint32_t level, struct footprint *f
 }
 
 static bool
-check_level(struct sim_warp *warp, const struct sim_insn *insn, const struct sim_tex_stage *stage,
+check_level(struct sim_warp *warp, struct sim_insn *insn, const struct sim_tex_stage *stage,
             uint32_t level)
 {
    const unsigned first_offset = MYGPU_DCR_TEX_LEVEL_OFFSET - MYGPU_DCR_TEX_BANK_FIRST;
@@ -150,7 +150,7 @@ has_weight(const struct footprint *footprint, unsigned tap, unsigned group, unsi
 }
 
 static bool
-check_texels(struct sim_warp *warp, const struct sim_insn *insn, const struct footprint *footprint,
+check_texels(struct sim_warp *warp, struct sim_insn *insn, const struct footprint *footprint,
              unsigned size)
 {
    for (unsigned tap = 0; tap < footprint->taps; tap++) {
@@ -174,7 +174,7 @@ check_texels(struct sim_warp *warp, const struct sim_insn *insn, const struct fo
 }
 
 static bool
-check(struct sim_warp *warp, const struct sim_insn *insn, const struct sim_tex_stage *stage,
+check(struct sim_warp *warp, struct sim_insn *insn, const struct sim_tex_stage *stage,
       const struct footprint *footprint, bool one_level)
 {
    foreach_lane(lane, one_level ? 1u << warp->leader : warp->mask) {
@@ -255,9 +255,9 @@ filter(const uint8_t *memory, enum mygpu_tex_format format, const struct footpri
           blend_even_bytes(t[0] >> 8, t[1] >> 8, t[2] >> 8, t[3] >> 8, along_u, along_v) << 8;
 }
 
-/* Leaves the colours in the warp's scratch. Its locals would keep a handler from a tail call. */
+/* Leaves the colours in the warp's scratch. */
 static ATTRIBUTE_NOINLINE bool
-sample(struct sim_warp *warp, const struct sim_insn *insn)
+sample(struct sim_warp *warp, struct sim_insn *insn)
 {
    const struct sim_tex_stage *stage = &warp->dev->tex.stages[insn->imm];
    bool one_level = source_is_uniform(warp, insn, true, 2);
@@ -280,14 +280,14 @@ sample(struct sim_warp *warp, const struct sim_insn *insn)
    return true;
 }
 
-static ALWAYS_INLINE const struct sim_insn *
-run_tex(struct sim_warp *warp, const struct sim_insn *insn, bool masked)
+static ALWAYS_INLINE bool
+run_tex(struct sim_warp *warp, struct sim_insn *insn, bool masked)
 {
-   return sample(warp, insn) ? finish_from_scratch(warp, insn, masked) : insn;
+   return sample(warp, insn) && finish_from_scratch(warp, insn, masked);
 }
 
-DEFINE_HANDLERS(tex, run_tex)
+DEFINE_HANDLER(tex, run_tex)
 
 const exec_table EXEC_SYMBOL(exec_tex) = {
-   [MYGPU_OP_TEX] = HANDLERS(tex),
+   [MYGPU_OP_TEX] = tex_handler,
 };

@@ -24,6 +24,7 @@
 #endif
 
 typedef uint32_t vec __attribute__((vector_size(4 * VEC_LANES), may_alias));
+typedef uint32_t unaligned_vec __attribute__((vector_size(4 * VEC_LANES), may_alias, aligned(4)));
 typedef int32_t ivec __attribute__((vector_size(4 * VEC_LANES)));
 typedef float fvec __attribute__((vector_size(4 * VEC_LANES)));
 typedef uint16_t hvec __attribute__((vector_size(4 * VEC_LANES)));
@@ -118,18 +119,15 @@ vec_gather(const uint8_t *base, const vec *offsets, unsigned size)
 }
 
 static ALWAYS_INLINE vec
-vec_load(const uint8_t *unaligned)
+vec_load(const uint8_t *source)
 {
-   vec x;
-
-   memcpy(&x, unaligned, sizeof(x));
-   return x;
+   return *(const unaligned_vec *)source;
 }
 
 static ALWAYS_INLINE void
-vec_store(uint8_t *unaligned, vec x)
+vec_store(uint8_t *destination, vec x)
 {
-   memcpy(unaligned, &x, sizeof(x));
+   *(unaligned_vec *)destination = x;
 }
 
 /* Touches only the words that the mask names. */
