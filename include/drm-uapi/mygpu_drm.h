@@ -117,7 +117,10 @@ struct drm_mygpu_cmd {
          __u32 reg;
          __u32 value;
       } dcr;
-      /* Runs a row of blocks, each of one full warp. */
+      /*
+       * Runs a row of blocks, each of one full warp. The grid may get more rows, to work round
+       * the hardware: a block whose id in y is not 0 must end at once.
+       */
       struct {
          __u32 code_bo;
          __u32 code_offset;

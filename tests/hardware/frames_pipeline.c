@@ -170,7 +170,7 @@ occlusion_query(void)
    glRectf(-1, -1, 0, -0.5f);
 }
 
-/* Each draw is at least one launch, and so the 8-bit launch id wraps. */
+/* Each draw is three launches, and so the 8-bit launch id wraps. */
 static void
 many_launches(void)
 {

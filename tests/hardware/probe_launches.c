@@ -4,8 +4,6 @@
 
 #include "probe.h"
 
-#define X MYGPU_ISA_FILE_X
-
 static const uint32_t zeros[16384];
 
 /* Each block stores the value in its own word. */
@@ -40,8 +38,11 @@ launch_id_wraps(struct probe *probe)
    device_prepare_launch(dev, PROBE_CODE, PROBE_OUTPUT, blocks);
    device_launch(dev);
    device_prepare_launch(dev, PROBE_CODE + 1024, PROBE_OUTPUT, 1);
-   for (unsigned i = 0; i < UINT8_MAX; i++)
+   for (unsigned i = 0; i < UINT8_MAX; i++) {
+      /* So small a launch may retire early; it ends while the flush goes on. */
       device_launch(dev);
+      device_flush(dev);
+   }
    device_prepare_launch(dev, PROBE_CODE + 2048, PROBE_OUTPUT, blocks);
    device_launch(dev);
    device_flush(dev);
@@ -50,7 +51,7 @@ launch_id_wraps(struct probe *probe)
    probe_save(probe, "launch-id-wraps");
 }
 
-/* K3: a kernel ends with a burst of stores, each to its own line, and DMA reads them last first. */
+/* K3: the smallest safe launches end with a burst of stores, and DMA reads the last one first. */
 static void
 last_stores(struct probe *probe, bool flush, const char *name)
 {
@@ -58,7 +59,7 @@ last_stores(struct probe *probe, bool flush, const char *name)
    struct program *p = &probe->program;
    unsigned lines = dev->lanes * 4;
 
-   for (unsigned blocks = 1; blocks <= dev->cores * 2; blocks++) {
+   for (unsigned blocks = dev->min_blocks; blocks < dev->min_blocks + 3; blocks++) {
       p->count = 0;
       EMIT(p, CSRR, .rd = REG_A, .imm = MYGPU_CSR_BLOCK_ID_X);
       EMIT(p, SLLI, .rd = REG_A, .rs = {REG_A}, .imm = 2);

@@ -94,6 +94,7 @@ device_try_open(struct device *dev, const char *library)
    dev->cores = 1u << (MYGPU_GET(caps, MYGPU_GPU_CAPS_SOCKET_CORES_LOG2) +
                        MYGPU_GET(caps, MYGPU_GPU_CAPS_SOCKETS_LOG2) +
                        MYGPU_GET(caps, MYGPU_GPU_CAPS_CLUSTERS_LOG2));
+   dev->min_blocks = mygpu_min_launch_blocks(caps);
    dev->extras = dlsym(module, "mygpu_sim_extras");
    start_queue(dev);
    return true;

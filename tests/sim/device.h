@@ -23,7 +23,7 @@ struct device {
    /* NULL but for the model. */
    const struct mygpu_sim_extras *extras;
    void *handle;
-   unsigned lanes, warps, cores;
+   unsigned lanes, warps, cores, min_blocks;
 
    struct host_buffer ring, slots, staging;
    uint64_t tail, waited_tail;

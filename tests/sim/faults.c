@@ -221,7 +221,7 @@ dma_to_uncached_line(bool bad)
    RUN(LW, .rd = TEMP, .rs = {BASE});
 }
 
-/* Each of two blocks stores its own byte of a line, and loads its own or the other's. */
+/* Each block stores its own byte of a line, and loads its own or its neighbour's. */
 static void
 load_across_cores(bool bad)
 {
@@ -229,15 +229,17 @@ load_across_cores(bool bad)
    EMIT(p, SB, .rs = {ROW});
    EMIT(p, XORI, .rd = ROW, .rs = {ROW}, .imm = bad);
    EMIT(p, LBU, .rd = TEMP, .rs = {ROW});
-   run_blocks(2);
+   run_blocks(4);
 }
 
 static void
 load_across_launches(bool bad)
 {
-   RUN(SW, .rs = {ROW});
+   EMIT(p, SW, .rs = {ROW});
+   run_blocks(4);
    flush_unless(bad);
-   RUN(LW, .rd = TEMP, .rs = {ROW});
+   EMIT(p, LW, .rd = TEMP, .rs = {ROW});
+   run_blocks(4);
 }
 
 static void
@@ -279,6 +281,61 @@ code_after_store(bool bad)
    device_launch(dev);
 }
 
+/* The model translates code that runs often, and the same rules must hold there. */
+static void
+launch_often(void)
+{
+   run_blocks(1);
+   for (unsigned i = 0; i < 20; i++)
+      device_launch(dev);
+}
+
+static void
+walk_outside(uint8_t address, int32_t last_offset, bool bad)
+{
+   program_constant(p, BLOCK, DATA_SIZE / 128 + bad);
+
+   unsigned loop = p->count;
+   EMIT(p, LW, .rd = TEMP, .rs = {address});
+   EMIT(p, FLW, .rd = TEMP, .rs = {address}, .imm = last_offset);
+   EMIT(p, ADDI, .rd = address, .rs = {address}, .imm = 128);
+   EMIT(p, ADDI, .rd = BLOCK, .rs = {BLOCK}, .imm = -1);
+   RUN(BNE, .rs = {BLOCK}, .imm = program_offset_to(p, loop));
+}
+
+static void
+hot_load_outside(bool bad)
+{
+   walk_outside(BASE, 124, bad);
+}
+
+static void
+hot_row_outside(bool bad)
+{
+   walk_outside(ROW, 0, bad);
+}
+
+static void
+hot_load_after_dma(bool bad)
+{
+   for (int offset = 0; offset < 4 * LINE; offset += LINE / 2)
+      EMIT(p, LW, .rd = TEMP, .rs = {BASE}, .imm = offset);
+   launch_often();
+   device_write(dev, DATA + (bad ? 2 : 4) * LINE, zeros, LINE);
+   device_launch(dev);
+}
+
+static void
+hot_code_after_dma(bool bad)
+{
+   while (p->count < 40)
+      EMIT(p, ADDI, .rd = TEMP, .rs = {TEMP}, .imm = 1);
+   launch_often();
+   device_command(dev, MYGPU_RING_MEM_COPY, CODE + LINE, CODE + LINE, LINE);
+   flush_unless(bad);
+   device_launch(dev);
+}
+
 static void
 level_too_high(bool bad)
 {
@@ -313,6 +370,12 @@ static void
 empty_grid(bool bad)
 {
    run_blocks(!bad);
+}
+
+static void
+small_grid(bool bad)
+{
+   run_blocks(bad ? 2 : 3);
 }
 
 static void
@@ -394,11 +457,16 @@ static const struct scenario {
    CASE(texel_after_dma, STRICT, "stale in the texture cache"),
    CASE(code_after_dma, STRICT, "stale in the instruction cache"),
    CASE(code_after_store, STRICT, "stale in the instruction cache"),
+   CASE(hot_load_outside, STRICT, "load at 0x00101000 is outside every buffer"),
+   CASE(hot_row_outside, STRICT, "load at 0x00101000 is outside every buffer"),
+   CASE(hot_load_after_dma, STRICT, "load at 0x00100080 is stale"),
+   CASE(hot_code_after_dma, STRICT, "code at 0x80000040 is stale"),
    CASE(level_too_high, STRICT, "erratum T3"),
    CASE(unwritten_stage, STRICT, "DCR 0x41 was never written"),
    CASE(unwritten_dcr, STRICT, "DCR 0x10, which was never written"),
    CASE(rounding_fcvt, STRICT, "erratum F1"),
    CASE(empty_grid, STRICT, "erratum K1"),
+   CASE(small_grid, STRICT_2, "erratum K3"),
    CASE(unknown_command, STRICT, "erratum C3"),
    CASE(partial_flush, STRICT_2, "a flush names 1 cores"),
    CASE(endless_launch, "cores=4", "more than 20 ms"),

@@ -4,7 +4,7 @@
  * Lays out and encodes the binary:
  *
  *    what a warp does once       sets VXIR_ARGUMENTS and VXIR_CONSTANTS
- *    what it does for a block    sets VXIR_SCRATCH
+ *    what it does for a block    skips it if it is padding, and sets VXIR_SCRATCH
  *    the program
  *    the window through which the hardware starts the warp's next block
  *    float constants, then NIR's constant data
@@ -167,6 +167,15 @@ put_immediate(struct emitter *e, unsigned reg, uint32_t bits)
    put(e, MYGPU_OP_ADDI, reg, upper ? reg : VXIR_ZERO, 0, bits - upper);
 }
 
+/* Rows after the first only keep a small launch from retiring early (erratum K3). */
+static void
+put_padding_test(struct emitter *e)
+{
+   put(e, MYGPU_OP_CSRR, VXIR_INT_TEMP, 0, 0, MYGPU_CSR_BLOCK_ID_Y);
+   put(e, MYGPU_OP_BEQ, 0, VXIR_INT_TEMP, VXIR_ZERO, 3 * MYGPU_ISA_INSN_SIZE);
+   put_far_jump(e, e->labels[vxir_num_blocks(e->program)].address);
+}
+
 static void
 put_block_setup(struct emitter *e)
 {
@@ -211,6 +220,7 @@ put_code(struct emitter *e)
    put_warp_setup(e);
 
    uint32_t restart = e->code.size;
+   put_padding_test(e);
    put_block_setup(e);
    vxir_foreach_block(e->program, block)
       put_block(e, block);

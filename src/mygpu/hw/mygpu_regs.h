@@ -74,6 +74,19 @@ enum mygpu_reg {
 #define MYGPU_GPU_CAPS_BANK_MEGABYTES_LOG2 37, 5
 #define MYGPU_GPU_CAPS_LATER_REVISION      42, 22
 
+/*
+ * Erratum K3: a launch of fewer blocks than this retires before it has begun. The device looks idle
+ * from when the last block is handed out until a core says that it is busy, and each level that
+ * fans out delays that by up to two cycles, in which two more blocks could be handed out.
+ */
+static inline unsigned
+mygpu_min_launch_blocks(unsigned long long gpu_caps)
+{
+   return 1 + 2 * (!!MYGPU_GET(gpu_caps, MYGPU_GPU_CAPS_SOCKET_CORES_LOG2) +
+                   !!MYGPU_GET(gpu_caps, MYGPU_GPU_CAPS_SOCKETS_LOG2) +
+                   !!MYGPU_GET(gpu_caps, MYGPU_GPU_CAPS_CLUSTERS_LOG2));
+}
+
 #define MYGPU_MISA_EXTENSION(letter) (1u << ((letter) - 'A'))
 #define MYGPU_MISA_XLEN              30, 2
 #define MYGPU_MISA_XLEN_32           1u

@@ -96,14 +96,21 @@ static void
 set_fixed_launch_dcrs(struct mygpu_encoder *encoder)
 {
    const uint32_t values[][2] = {
-      {MYGPU_DCR_START_PC_HI, 0},    {MYGPU_DCR_KERNEL_ENTRY_HI, 0},
-      {MYGPU_DCR_ARGUMENT_HI, 0},    {MYGPU_DCR_BLOCK_SIZE_X, encoder->shape.lanes},
-      {MYGPU_DCR_BLOCK_SIZE_Y, 1},   {MYGPU_DCR_BLOCK_SIZE_Z, 1},
-      {MYGPU_DCR_GRID_SIZE_Y, 1},    {MYGPU_DCR_GRID_SIZE_Z, 1},
-      {MYGPU_DCR_LOCAL_MEM_SIZE, 0}, {MYGPU_DCR_BLOCK_THREADS, encoder->shape.lanes},
-      {MYGPU_DCR_WARP_STEP_X, 0},    {MYGPU_DCR_WARP_STEP_Y, 0},
-      {MYGPU_DCR_WARP_STEP_Z, 0},    {MYGPU_DCR_CLUSTER_SIZE_X, 1},
-      {MYGPU_DCR_CLUSTER_SIZE_Y, 1}, {MYGPU_DCR_CLUSTER_SIZE_Z, 1},
+      {MYGPU_DCR_START_PC_HI, 0},
+      {MYGPU_DCR_KERNEL_ENTRY_HI, 0},
+      {MYGPU_DCR_ARGUMENT_HI, 0},
+      {MYGPU_DCR_BLOCK_SIZE_X, encoder->shape.lanes},
+      {MYGPU_DCR_BLOCK_SIZE_Y, 1},
+      {MYGPU_DCR_BLOCK_SIZE_Z, 1},
+      {MYGPU_DCR_GRID_SIZE_Z, 1},
+      {MYGPU_DCR_LOCAL_MEM_SIZE, 0},
+      {MYGPU_DCR_BLOCK_THREADS, encoder->shape.lanes},
+      {MYGPU_DCR_WARP_STEP_X, 0},
+      {MYGPU_DCR_WARP_STEP_Y, 0},
+      {MYGPU_DCR_WARP_STEP_Z, 0},
+      {MYGPU_DCR_CLUSTER_SIZE_X, 1},
+      {MYGPU_DCR_CLUSTER_SIZE_Y, 1},
+      {MYGPU_DCR_CLUSTER_SIZE_Z, 1},
    };
 
    for (unsigned i = 0; i < sizeof(values) / sizeof(values[0]); i++)
@@ -113,6 +120,8 @@ set_fixed_launch_dcrs(struct mygpu_encoder *encoder)
 void
 mygpu_encode_launch(struct mygpu_encoder *encoder, uint32_t code, uint32_t args, uint32_t blocks)
 {
+   uint32_t least = encoder->shape.min_launch_blocks;
+
    if (!encoder->has_launched)
       set_fixed_launch_dcrs(encoder);
 
@@ -120,6 +129,9 @@ mygpu_encode_launch(struct mygpu_encoder *encoder, uint32_t code, uint32_t args,
    set_launch_dcr(encoder, MYGPU_DCR_KERNEL_ENTRY, code);
    set_launch_dcr(encoder, MYGPU_DCR_ARGUMENT, args);
    set_launch_dcr(encoder, MYGPU_DCR_GRID_SIZE_X, blocks);
+   /* Erratum K3: rows of padding keep a small launch from retiring early. */
+   set_launch_dcr(encoder, MYGPU_DCR_GRID_SIZE_Y,
+                  blocks < least ? (least + blocks - 1) / blocks : 1);
    encoder->has_launched = true;
    mygpu_ring_launch(&encoder->ring);
 }

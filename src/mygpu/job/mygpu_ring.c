@@ -39,6 +39,7 @@ decode_shape(struct mygpu_shape *shape, uint32_t cp_caps, uint64_t caps, uint32_
    shape->cores = 1u << (MYGPU_GET(caps, MYGPU_GPU_CAPS_SOCKET_CORES_LOG2) +
                          MYGPU_GET(caps, MYGPU_GPU_CAPS_SOCKETS_LOG2) +
                          MYGPU_GET(caps, MYGPU_GPU_CAPS_CLUSTERS_LOG2));
+   shape->min_launch_blocks = mygpu_min_launch_blocks(caps);
    shape->ring_size_log2 =
       ring_log2 < MYGPU_RING_MAX_SIZE_LOG2 ? ring_log2 : MYGPU_RING_MAX_SIZE_LOG2;
    shape->memory_end = memory_log2 < 31 ? 1u << memory_log2 : MYGPU_MEM_TEX_END;

@@ -20,6 +20,7 @@ struct mygpu_shape {
    uint32_t lanes;
    uint32_t warps;
    uint32_t cores;
+   uint32_t min_launch_blocks;
    uint32_t local_memory_size;
    uint32_t ring_size_log2;
    /* Buffers lie between MYGPU_MEM_START and here. */

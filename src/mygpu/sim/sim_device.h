@@ -94,6 +94,7 @@ bool sim_fault(struct sim_device *dev, const char *format, ...) PRINTFLIKE(2, 3)
 /* Reads a MYGPU_SIM value, which may be NULL. Says what is wrong with a bad one. */
 bool sim_parse_config(const char *text, struct sim_config *config);
 
+uint64_t sim_gpu_caps(const struct sim_config *config);
 bool sim_read_register(struct sim_device *dev, uint32_t offset, uint32_t *value);
 bool sim_write_register(struct sim_device *dev, uint32_t offset, uint32_t value);
 

@@ -177,6 +177,10 @@ check_grid(struct sim_device *dev)
       if (__builtin_mul_overflow(dev->grid.blocks, size, &dev->grid.blocks))
          return sim_fault(dev, "a grid has too many blocks to count");
    }
+
+   unsigned least = mygpu_min_launch_blocks(sim_gpu_caps(&dev->config));
+   if (dev->strict && dev->grid.blocks < least)
+      return sim_fault(dev, "a launch of fewer than %u blocks retires early (erratum K3)", least);
    return true;
 }
 

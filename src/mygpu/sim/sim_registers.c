@@ -19,8 +19,8 @@
     MYGPU_PUT(6, MYGPU_CP_CAPS_AXI_TAG_BITS))
 
 /* One core a socket and two banks of 2 GiB, like the reference build. */
-static uint64_t
-gpu_caps(const struct sim_config *config)
+uint64_t
+sim_gpu_caps(const struct sim_config *config)
 {
    return MYGPU_PUT(__builtin_ctz(config->lanes), MYGPU_GPU_CAPS_LANES_LOG2) |
           MYGPU_PUT(__builtin_ctz(config->warps), MYGPU_GPU_CAPS_WARPS_LOG2) |
@@ -75,7 +75,7 @@ sim_read_register(struct sim_device *dev, uint32_t offset, uint32_t *value)
       pair = sim_read_counters(dev).warp_insns;
       break;
    case MYGPU_REG_GPU_CAPS_LO:
-      pair = gpu_caps(&dev->config);
+      pair = sim_gpu_caps(&dev->config);
       break;
    case MYGPU_REG_MISA:
       pair = join_words(MISA, FEATURES);
