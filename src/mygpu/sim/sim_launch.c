@@ -50,7 +50,7 @@ sim_core_poll(struct sim_core *core)
 }
 
 static void
-start_warp(struct sim_warp *warp, unsigned rank)
+start_warp(struct sim_warp *warp, const uint32_t block_id[3], unsigned rank)
 {
    unsigned threads = sim_dcr(warp->dev, MYGPU_DCR_BLOCK_THREADS) - rank * warp->lanes;
 
@@ -61,6 +61,7 @@ start_warp(struct sim_warp *warp, unsigned rank)
       warp->pc = sim_dcr(warp->dev, MYGPU_DCR_START_PC);
 
    warp->started = true;
+   memcpy(warp->block_id, block_id, sizeof(warp->block_id));
    warp->rank = rank;
    warp->mask = BITFIELD_MASK(MIN2(threads, warp->lanes));
    warp->state = SIM_WARP_RUNNING;
@@ -68,7 +69,7 @@ start_warp(struct sim_warp *warp, unsigned rank)
 
 /* Each warp runs up to the next barrier in turn. */
 static bool
-run_block(struct sim_core *core, unsigned first_warp)
+run_block(struct sim_core *core, const uint32_t block_id[3], unsigned first_warp)
 {
    struct sim_device *dev = core->dev;
    unsigned count = dev->grid.block_warps, waiting;
@@ -80,7 +81,7 @@ run_block(struct sim_core *core, unsigned first_warp)
          struct sim_warp *warp = &core->warps[(first_warp + rank) & (dev->config.warps - 1)];
 
          if (first_round)
-            start_warp(warp, rank);
+            start_warp(warp, block_id, rank);
          warp->state = SIM_WARP_RUNNING;
          dev->handlers->run_warp(warp);
          if (warp->state == SIM_WARP_FAULTED)
@@ -106,10 +107,9 @@ run_blocks(struct sim_core *core)
       core->warps[i].started = false;
 
    for (unsigned first_warp = 0; block < dev->grid.blocks; block += dev->config.cores) {
-      core->block_id[0] = block % width;
-      core->block_id[1] = block / width % height;
-      core->block_id[2] = block / width / height;
-      if (!run_block(core, first_warp))
+      uint32_t block_id[3] = {block % width, block / width % height, block / width / height};
+
+      if (!run_block(core, block_id, first_warp))
          return;
 
       core->block_slot = (core->block_slot + 1) & (dev->config.warps - 1);

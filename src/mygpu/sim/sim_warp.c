@@ -59,12 +59,19 @@ local_memory_address(const struct sim_warp *warp)
           (size ? warp->core->block_slot % (SIM_LOCAL_MEM_SIZE / size) * size : 0);
 }
 
-static bool
-read_uniform_csr(const struct sim_warp *warp, uint32_t csr, uint32_t *value)
+bool
+sim_warp_read_csr(const struct sim_warp *warp, uint32_t csr, uint32_t *value, uint32_t *step)
 {
    const struct sim_device *dev = warp->dev;
 
+   *step = csr == MYGPU_CSR_LANE || csr == MYGPU_CSR_HART;
    switch (csr) {
+   case MYGPU_CSR_LANE:
+      *value = 0;
+      break;
+   case MYGPU_CSR_HART:
+      *value = (warp->core->index * dev->config.warps + warp->index) * warp->lanes;
+      break;
    case MYGPU_CSR_ARGUMENT:
       *value = sim_dcr(dev, MYGPU_DCR_ARGUMENT);
       break;
@@ -93,7 +100,7 @@ read_uniform_csr(const struct sim_warp *warp, uint32_t csr, uint32_t *value)
       *value = dev->grid.block_warps;
       break;
    case MYGPU_CSR_BLOCK_ID_X ... MYGPU_CSR_BLOCK_ID_Z:
-      *value = warp->core->block_id[csr - MYGPU_CSR_BLOCK_ID_X];
+      *value = warp->block_id[csr - MYGPU_CSR_BLOCK_ID_X];
       break;
    case MYGPU_CSR_BLOCK_SIZE_X ... MYGPU_CSR_GRID_SIZE_Z:
       *value = sim_dcr(dev, MYGPU_DCR_BLOCK_SIZE_X + (csr - MYGPU_CSR_BLOCK_SIZE_X));
@@ -116,8 +123,8 @@ read_uniform_csr(const struct sim_warp *warp, uint32_t csr, uint32_t *value)
    return true;
 }
 
-static void
-read_thread_ids(const struct sim_warp *warp, unsigned axis, uint32_t values[SIM_LANES])
+void
+sim_warp_read_thread_ids(const struct sim_warp *warp, unsigned axis, uint32_t values[SIM_LANES])
 {
    uint32_t width = sim_dcr(warp->dev, MYGPU_DCR_BLOCK_SIZE_X);
    uint32_t height = sim_dcr(warp->dev, MYGPU_DCR_BLOCK_SIZE_Y);
@@ -128,26 +135,4 @@ read_thread_ids(const struct sim_warp *warp, unsigned axis, uint32_t values[SIM_
 
       values[lane] = id[axis];
    }
-}
-
-bool
-sim_warp_read_csr(const struct sim_warp *warp, uint32_t csr, uint32_t values[SIM_LANES])
-{
-   uint32_t first = 0, lane_mask = UINT32_MAX;
-
-   if (csr >= MYGPU_CSR_THREAD_ID_X && csr <= MYGPU_CSR_THREAD_ID_Z) {
-      read_thread_ids(warp, csr - MYGPU_CSR_THREAD_ID_X, values);
-      return true;
-   }
-
-   if (csr == MYGPU_CSR_HART) {
-      first = (warp->core->index * warp->dev->config.warps + warp->index) * warp->lanes;
-   } else if (csr != MYGPU_CSR_LANE) {
-      if (!read_uniform_csr(warp, csr, &first))
-         return false;
-      lane_mask = 0;
-   }
-   for (unsigned lane = 0; lane < SIM_LANES; lane++)
-      values[lane] = first + (lane & lane_mask);
-   return true;
 }

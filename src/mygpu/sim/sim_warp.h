@@ -106,6 +106,7 @@ struct sim_warp {
    struct sim_core *core;
    unsigned lanes;
    unsigned index;
+   uint32_t block_id[3];
    unsigned rank;
 
    unsigned split_depth;
@@ -120,8 +121,7 @@ struct sim_core {
    /* NULL until the first translation. */
    struct sim_jit *jit;
 
-   /* The running block. */
-   uint32_t block_id[3];
+   /* Of the running block. */
    unsigned block_slot;
 
    struct mygpu_sim_counters counters;
@@ -141,8 +141,11 @@ bool sim_warp_fault(struct sim_warp *warp, const struct sim_insn *insn, const ch
 bool sim_warp_check_access(struct sim_warp *warp, const struct sim_insn *insn,
                            enum sim_access access, uint32_t address, unsigned size);
 
-/* Returns false for a CSR that the model lacks. */
-bool sim_warp_read_csr(const struct sim_warp *warp, uint32_t csr, uint32_t values[SIM_LANES]);
+/* Gives lane 0's value, and a step of 0 or 1 a lane. Returns false for a CSR that the model lacks.
+ */
+bool sim_warp_read_csr(const struct sim_warp *warp, uint32_t csr, uint32_t *value, uint32_t *step);
+void sim_warp_read_thread_ids(const struct sim_warp *warp, unsigned axis,
+                              uint32_t values[SIM_LANES]);
 
 static inline uint32_t *
 sim_register(struct sim_warp *warp, unsigned offset)

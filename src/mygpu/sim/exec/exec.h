@@ -17,9 +17,10 @@
 
 #define foreach_group(g) _Pragma("GCC unroll 8") for (unsigned g = 0; g < GROUPS; g++)
 
-#define foreach_lane(lane, mask)             \
-   for (uint32_t lane##_left = (mask), lane; \
-        lane##_left && (lane = __builtin_ctz(lane##_left), true); lane##_left &= lane##_left - 1)
+/* As u_foreach_bit, but with one instruction for each step. */
+#define foreach_bit(i, mask)                                                            \
+   for (uint32_t i##_left = (mask), i; i##_left && (i = __builtin_ctz(i##_left), true); \
+        i##_left &= i##_left - 1)
 
 /* Defines name_handler, which returns body(warp, insn, masked, ...). */
 #define DEFINE_HANDLER(name, body, ...)                                                        \
@@ -64,6 +65,17 @@ static ALWAYS_INLINE uint32_t
 group_bits(const struct sim_warp *warp, unsigned group)
 {
    return warp->mask >> group * VEC_LANES & BITFIELD_MASK(VEC_LANES);
+}
+
+/* A bit for each group with an active lane. */
+static ALWAYS_INLINE uint32_t
+active_groups(const struct sim_warp *warp)
+{
+   uint32_t groups = 0;
+
+   foreach_group(g)
+      groups |= (group_bits(warp, g) != 0) << g;
+   return groups;
 }
 
 static ALWAYS_INLINE bool

@@ -92,7 +92,7 @@ finish_exactly(struct sim_warp *warp, struct sim_insn *insn, enum mygpu_opcode o
       return sim_warp_fault(warp, insn, "fcvt is only right when it rounds to zero (erratum F1)");
 
    /* Warp-uniform operands are common, so a lane often repeats the one before. */
-   foreach_lane(i, lanes & warp->mask) {
+   foreach_bit(i, lanes & warp->mask) {
       if (last < SIM_LANES && a[i] == a[last] && b[i] == b[last] && c[i] == c[last])
          warp->scratch[i] = warp->scratch[last];
       else

@@ -83,7 +83,7 @@ run_divide(struct sim_warp *warp, struct sim_insn *insn, bool masked, enum mygpu
    if (source_is_uniform(warp, insn, masked, 0) && source_is_uniform(warp, insn, masked, 1))
       return finish_uniform(warp, insn, masked, divide(op, a[warp->leader], b[warp->leader]));
 
-   foreach_lane(lane, warp->mask)
+   foreach_bit(lane, warp->mask)
       rd[lane] = divide(op, a[lane], b[lane]);
    return true;
 }
@@ -97,16 +97,19 @@ DEFINE_HANDLER(constant, finish_uniform, insn->imm)
 static ALWAYS_INLINE bool
 run_csrr(struct sim_warp *warp, struct sim_insn *insn, bool masked)
 {
-   /* These two are read in inner loops. */
-   if (insn->imm == MYGPU_CSR_ACTIVE_LANES)
-      return finish_uniform(warp, insn, masked, warp->mask);
-   if (insn->imm == MYGPU_CSR_LANE) {
-      foreach_group(g)
-         ((vec *)warp->scratch)[g] = group_lanes(g);
-   } else if (!sim_warp_read_csr(warp, insn->imm, warp->scratch)) {
-      return sim_warp_fault(warp, insn, "unknown CSR");
+   uint32_t first, step;
+   vec result[GROUPS];
+
+   if (insn->imm >= MYGPU_CSR_THREAD_ID_X && insn->imm <= MYGPU_CSR_THREAD_ID_Z) {
+      sim_warp_read_thread_ids(warp, insn->imm - MYGPU_CSR_THREAD_ID_X, warp->scratch);
+      return finish_from_scratch(warp, insn, masked);
    }
-   return finish_from_scratch(warp, insn, masked);
+   if (!sim_warp_read_csr(warp, insn->imm, &first, &step))
+      return sim_warp_fault(warp, insn, "unknown CSR");
+
+   foreach_group(g)
+      result[g] = first + (group_lanes(g) & -step);
+   return finish(warp, insn, masked, result);
 }
 
 DEFINE_HANDLER(csrr, run_csrr)

@@ -44,7 +44,7 @@ access_each_lane(struct sim_warp *warp, struct sim_insn *insn, enum sim_access a
                  unsigned size, bool is_signed)
 {
    insn->seen |= SIM_SEEN_OTHER;
-   foreach_lane(lane, warp->mask) {
+   foreach_bit(lane, warp->mask) {
       uint32_t address = sim_register(warp, insn->rs[0])[lane] + insn->imm;
 
       if (warp->strict && !sim_warp_check_access(warp, insn, access, address, size))
@@ -119,7 +119,7 @@ check_addresses(struct sim_warp *warp, struct sim_insn *insn, bool masked, enum 
           likely(all_known_good(warp->strict, access, &((vec *)warp->scratch)[g])))
          continue;
 
-      foreach_lane(i, group_bits(warp, g)) {
+      foreach_bit(i, group_bits(warp, g)) {
          if (!check(warp, insn, access, warp->scratch[g * VEC_LANES + i], size))
             return false;
       }
@@ -212,7 +212,7 @@ scatter(struct sim_warp *warp, struct sim_insn *insn, bool masked, unsigned size
       return false;
 
    if (masked) {
-      foreach_lane(lane, warp->mask)
+      foreach_bit(lane, warp->mask)
          memcpy(memory + warp->scratch[lane], &values[lane], size);
    } else {
 #pragma GCC unroll 32
@@ -234,7 +234,7 @@ store_row(const struct sim_warp *warp, bool masked, uint8_t *row, const uint32_t
          singles &= ~BITFIELD_RANGE(g * VEC_LANES, VEC_LANES);
       }
    }
-   foreach_lane(lane, singles)
+   foreach_bit(lane, singles)
       memcpy(row + lane * WORD, &values[lane], WORD);
 }
 

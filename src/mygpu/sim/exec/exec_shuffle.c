@@ -55,29 +55,47 @@ is_broadcast(struct sim_warp *warp, struct sim_insn *insn, bool masked, uint32_t
           warp->mask >> *lane & 1 && source_is_uniform(warp, insn, masked, 1);
 }
 
+/* The usual butterfly: one distance, and no limit. */
+static ALWAYS_INLINE bool
+is_plain_butterfly(struct sim_warp *warp, struct sim_insn *insn, bool masked, uint32_t *distance)
+{
+   uint32_t control = leader_source(warp, insn, masked, 1), field = warp->lanes - 1;
+
+   *distance = control & field;
+   return control == MYGPU_ISA_SHFL_CONTROL(*distance, field, 0) &&
+          source_is_uniform(warp, insn, masked, 1);
+}
+
+static ALWAYS_INLINE bool
+run_plain_butterfly(struct sim_warp *warp, struct sim_insn *insn, bool masked, uint32_t distance)
+{
+   const vec *x = source(warp, insn, 0);
+   vec lanes = VEC_LANE_INDICES ^ distance, result[GROUPS];
+
+   foreach_group(g) {
+      unsigned other = g ^ distance / VEC_LANES;
+
+      result[g] = vec_permute(x[other], lanes);
+      if (masked)
+         result[g] = vec_select(vec_permute(group_mask(warp, true, other), lanes), result[g], x[g]);
+   }
+   return finish(warp, insn, masked, result);
+}
+
 static ALWAYS_INLINE bool
 run_shuffle(struct sim_warp *warp, struct sim_insn *insn, bool masked, enum mygpu_opcode op)
 {
    const vec *x = source(warp, insn, 0), *control = source(warp, insn, 1);
-   vec lanes[GROUPS], result[GROUPS], moves = {0};
+   vec result[GROUPS];
    uint32_t lane;
 
    if (op == MYGPU_OP_SHFL_IDX && is_broadcast(warp, insn, masked, &lane))
       return finish_uniform(warp, insn, masked, sim_register(warp, insn->rs[0])[lane]);
+   if (op == MYGPU_OP_SHFL_BFLY && is_plain_butterfly(warp, insn, masked, &lane))
+      return run_plain_butterfly(warp, insn, masked, lane);
 
-   foreach_group(g) {
-      lanes[g] = source_lanes(warp, masked, op, control[g], group_lanes(g));
-      moves |= (lanes[g] ^ group_lanes(g)) & group_mask(warp, masked, g);
-   }
-
-   /* Derivatives stay within a quad, and so within a group. */
-   if (vec_is_zero(moves / VEC_LANES)) {
-      foreach_group(g)
-         result[g] = vec_permute(x[g], lanes[g]);
-   } else {
-      foreach_group(g)
-         result[g] = read_lanes(x, lanes[g]);
-   }
+   foreach_group(g)
+      result[g] = read_lanes(x, source_lanes(warp, masked, op, control[g], group_lanes(g)));
    return finish(warp, insn, masked, result);
 }
 

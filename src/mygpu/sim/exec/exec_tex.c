@@ -51,23 +51,20 @@ locate_on_axis(const struct sim_tex_stage *stage, unsigned axis, vec coord, vec 
    return first & BITFIELD_MASK(WEIGHT_BITS);
 }
 
-/* Leaves the addresses as offsets within each lane's level. */
+/* Finds a group's texels, as if every lane's level were at the given address. */
 static ALWAYS_INLINE void
-locate(struct sim_warp *warp, struct sim_insn *insn, const struct sim_tex_stage *stage,
-       struct footprint *footprint)
+locate(struct sim_warp *warp, struct sim_insn *insn, const struct sim_tex_stage *stage, unsigned g,
+       vec level, uint32_t address, struct footprint *footprint)
 {
    unsigned texel_log2 = mygpu_tex_texel_size_log2(stage->format);
+   vec pitch_log2 = (stage->size_log2[0] - level + texel_log2) & 31, x[2], y[2];
 
-   footprint->taps = stage->bilinear ? MAX_TAPS : 1;
-   for (unsigned g = 0; g < GROUPS; g++) {
-      vec level = source(warp, insn, 2)[g] % MYGPU_TEX_LEVELS, x[2], y[2];
-      vec pitch_log2 = (stage->size_log2[0] - level + texel_log2) & 31;
-
-      footprint->weights[0][g] = locate_on_axis(stage, 0, source(warp, insn, 0)[g], level, x);
-      footprint->weights[1][g] = locate_on_axis(stage, 1, source(warp, insn, 1)[g], level, y);
+   footprint->weights[0][g] = locate_on_axis(stage, 0, source(warp, insn, 0)[g], level, x);
+   footprint->weights[1][g] = locate_on_axis(stage, 1, source(warp, insn, 1)[g], level, y);
 #pragma GCC unroll 4
-      for (unsigned tap = 0; tap < MAX_TAPS; tap++)
-         footprint->addresses[tap][g] = (y[tap / 2] << pitch_log2) + (x[tap % 2] << texel_log2);
+   for (unsigned tap = 0; tap < MAX_TAPS; tap++) {
+      footprint->addresses[tap][g] =
+         (address + (y[tap / 2] << pitch_log2) + (x[tap % 2] << texel_log2)) % MYGPU_MEM_TEX_END;
    }
 }
 
@@ -77,11 +74,24 @@ level_address(const struct sim_tex_stage *stage, uint32_t level)
    return stage->address + stage->level_offsets[level % MYGPU_TEX_LEVELS];
 }
 
-static void
-add_mixed_levels(struct sim_warp *warp, struct sim_insn *insn, const struct sim_tex_stage *stage,
-                 struct footprint *footprint)
+static ALWAYS_INLINE void
+locate_in_one_level(struct sim_warp *warp, struct sim_insn *insn,
+                    const struct sim_tex_stage *restrict stage, struct footprint *footprint)
+{
+   uint32_t level = leader_source(warp, insn, true, 2) % MYGPU_TEX_LEVELS;
+
+   foreach_bit(g, active_groups(warp))
+      locate(warp, insn, stage, g, vec_splat(level), level_address(stage, level), footprint);
+}
+
+static ATTRIBUTE_NOINLINE void
+locate_in_mixed_levels(struct sim_warp *warp, struct sim_insn *insn,
+                       const struct sim_tex_stage *stage, struct footprint *footprint)
 {
    const uint32_t *levels = sim_register(warp, insn->rs[2]);
+
+   for (unsigned g = 0; g < GROUPS; g++)
+      locate(warp, insn, stage, g, source(warp, insn, 2)[g] % MYGPU_TEX_LEVELS, 0, footprint);
 
    for (unsigned tap = 0; tap < footprint->taps; tap++) {
       vec *addresses = footprint->addresses[tap];
@@ -98,18 +108,6 @@ add_mixed_levels(struct sim_warp *warp, struct sim_insn *insn, const struct sim_
             addresses[g] = first_word | (addresses[g] & 3);
          addresses[g] %= MYGPU_MEM_TEX_END;
       }
-   }
-}
-
-static ALWAYS_INLINE void
-add_level(const struct sim_tex_stage *stage, uint32_t level, struct footprint *footprint)
-{
-   uint32_t address = level_address(stage, level);
-
-   for (unsigned tap = 0; tap < footprint->taps; tap++) {
-      foreach_group(g)
-         footprint->addresses[tap][g] =
-            (footprint->addresses[tap][g] + address) % MYGPU_MEM_TEX_END;
    }
 }
 
@@ -162,7 +160,7 @@ check_texels(struct sim_warp *warp, struct sim_insn *insn, const struct footprin
             continue;
 
          /* A stale texel of no weight does no harm. */
-         foreach_lane(i, group_bits(warp, g)) {
+         foreach_bit(i, group_bits(warp, g)) {
             if (!sim_strict_is_known_good(warp->strict, SIM_ACCESS_TEX, (*addresses)[i]) &&
                 !sim_warp_check_access(warp, insn, SIM_ACCESS_TEX, (*addresses)[i],
                                        has_weight(footprint, tap, g, i) ? size : 0))
@@ -177,7 +175,7 @@ static bool
 check(struct sim_warp *warp, struct sim_insn *insn, const struct sim_tex_stage *stage,
       const struct footprint *footprint, bool one_level)
 {
-   foreach_lane(lane, one_level ? 1u << warp->leader : warp->mask) {
+   foreach_bit(lane, one_level ? 1u << warp->leader : warp->mask) {
       if (!check_level(warp, insn, stage, sim_register(warp, insn->rs[2])[lane]))
          return false;
    }
@@ -224,7 +222,11 @@ lerp(hvec a, hvec b, hvec weight)
 {
    hvec sum = a * (UINT8_MAX - weight) + b * weight + 128;
 
+#ifdef __AVX2__
+   return (hvec)_mm256_mulhi_epu16((__m256i)sum, _mm256_set1_epi16(0x101));
+#else
    return (sum + (sum >> 8)) >> 8;
+#endif
 }
 
 static ALWAYS_INLINE vec
@@ -263,17 +265,19 @@ sample(struct sim_warp *warp, struct sim_insn *insn)
    bool one_level = source_is_uniform(warp, insn, true, 2);
    struct footprint footprint;
 
-   locate(warp, insn, stage, &footprint);
+   footprint.taps = stage->bilinear ? MAX_TAPS : 1;
    if (one_level)
-      add_level(stage, leader_source(warp, insn, true, 2), &footprint);
+      locate_in_one_level(warp, insn, stage, &footprint);
    else
-      add_mixed_levels(warp, insn, stage, &footprint);
+      locate_in_mixed_levels(warp, insn, stage, &footprint);
 
    if (warp->strict && !check(warp, insn, stage, &footprint, one_level))
       return false;
 
-   for (unsigned g = 0; g < GROUPS; g++) {
-      if (group_is_active(warp, true, g))
+   foreach_bit(g, active_groups(warp)) {
+      if (likely(stage->format == MYGPU_TEX_FORMAT_A8R8G8B8))
+         ((vec *)warp->scratch)[g] = filter(warp->memory, MYGPU_TEX_FORMAT_A8R8G8B8, &footprint, g);
+      else
          ((vec *)warp->scratch)[g] = filter(warp->memory, stage->format, &footprint, g);
    }
    warp->core->counters.tex_samples += __builtin_popcount(warp->mask);

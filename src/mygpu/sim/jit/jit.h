@@ -133,6 +133,14 @@ void jit_forget_base(struct jit_block *block, uint16_t reg);
 /* Sets the zero flag if strict mode knows an access to the line in EAX to be good. */
 void jit_emit_line_test(struct jit_block *block, enum sim_access access);
 
+/* Whether it may jump, or change the mask. */
+static inline bool
+jit_changes_flow(const struct sim_insn *insn)
+{
+   return (insn->op >= MYGPU_OP_JAL && insn->op <= MYGPU_OP_BGEU) ||
+          (insn->op >= MYGPU_OP_TMC && insn->op <= MYGPU_OP_WSYNC);
+}
+
 static inline struct x86_operand
 jit_insn_field(const struct jit_block *block, const void *field)
 {

@@ -12,7 +12,8 @@
 #define GROUP        RDX
 #define GROUPS_LEFT  RSI
 
-#define NO_REGISTER UINT16_MAX
+#define NO_REGISTER   UINT16_MAX
+#define MAX_LOOKAHEAD 48
 
 struct loop {
    struct jit_block *block;
@@ -121,6 +122,20 @@ emit_load(struct loop *loop, const struct operands *o, unsigned unused)
 {
    emit(loop, jit_load_pattern(o->insn) == SIM_SEEN_ROW ? VMOVUPS : VPBROADCASTD, o->result, 0,
         jit_load_address(loop->block, o->insn));
+}
+
+static void
+emit_csr(struct loop *loop, const struct operands *o, unsigned unused)
+{
+   if (o->insn->imm == MYGPU_CSR_LANE) {
+      copy(loop, o->result, x86_indexed(JIT_CONSTANTS, GROUP_OFFSET, 0, JIT_CONSTANT(ROW).offset));
+      shift(loop, X86_SRL, o->result, o->result, 2);
+   } else {
+      struct x86_operand id = JIT_WARP_FIELD(block_id);
+
+      id.offset += (int32_t)((o->insn->imm - MYGPU_CSR_BLOCK_ID_X) * sizeof(uint32_t));
+      emit(loop, VPBROADCASTD, o->result, 0, id);
+   }
 }
 
 static void
@@ -305,6 +320,7 @@ static const struct translation {
 } translations[MYGPU_OP_COUNT] = {
    [MYGPU_OP_LUI] = {emit_constant},
    [MYGPU_OP_AUIPC] = {emit_constant},
+   [MYGPU_OP_CSRR] = {emit_csr},
    [MYGPU_OP_LW] = {emit_load},
    [MYGPU_OP_FLW] = {emit_load},
    [MYGPU_OP_ADD] = {emit_commutative, VPADDD},
@@ -362,28 +378,65 @@ fits_a_stretch(const struct sim_insn *insn)
    if (mygpu_opcode_infos[insn->op].format == MYGPU_ISA_FORMAT_RM)
       return insn->imm ==
              (emit == emit_to_int ? MYGPU_ISA_ROUND_TO_ZERO : MYGPU_ISA_ROUND_NEAREST_EVEN);
+   if (emit == emit_csr) {
+      return insn->imm == MYGPU_CSR_LANE ||
+             (insn->imm >= MYGPU_CSR_BLOCK_ID_X && insn->imm <= MYGPU_CSR_BLOCK_ID_Z);
+   }
    return emit == emit_load ? jit_load_pattern(insn) : emit != NULL;
 }
+
+static bool
+reads(const struct sim_insn *insn, uint16_t reg)
+{
+   return insn->rs[0] == reg || insn->rs[1] == reg || insn->rs[2] == reg;
+}
+
+/* Whether the same lanes are sure to overwrite the register before anything after this reads it. */
+static bool
+is_dead_after(const struct sim_insn *insn, uint16_t reg)
+{
+   const struct sim_insn *limit = insn + MAX_LOOKAHEAD;
+
+   if (reg == SIM_SINK_OFFSET)
+      return true;
+
+   while (++insn < limit && insn->op != MYGPU_OP_COUNT && !jit_changes_flow(insn) &&
+          !reads(insn, reg)) {
+      if (insn->rd == reg)
+         return true;
+   }
+   return false;
+}
+
+/* The registers whose values an instruction may leave dead: its sources, and its own result. */
+#define foreach_dying_register(reg, insn)   \
+   for (uint16_t i_ = 0, reg; i_ < 4; i_++) \
+      if (reg = i_ < 3 ? (insn)->rs[i_] : (insn)->rd, is_dead_after(insn, reg))
 
 struct jit_stretch
 jit_find_stretch(struct sim_insn *first, const struct sim_insn *limit)
 {
-   bool written[SIM_REGISTERS] = {false};
+   bool written[SIM_REGISTERS] = {false}, held[SIM_REGISTERS] = {false};
    uint8_t patterns[SIM_REGISTERS] = {0};
    unsigned values = 0, bases = 0;
    struct sim_insn *insn = first;
 
-   for (; insn < limit && fits_a_stretch(insn); insn++) {
+   /* A result needs a free vector register, and bases are tested before the loop. */
+   for (; insn < limit && fits_a_stretch(insn) && values < JIT_VALUES; insn++) {
       unsigned rd = insn->rd / SIM_REGISTER_SIZE, base = insn->rs[0] / SIM_REGISTER_SIZE;
       unsigned pattern = jit_load_pattern(insn);
 
-      /* Bases are tested before the loop, and a result needs a register beside the old value. */
       bases += !!(pattern & ~patterns[base]);
-      values += !written[rd];
-      if ((pattern && written[base]) || bases > JIT_BASES || values >= JIT_VALUES)
+      if ((pattern && written[base]) || bases > JIT_BASES)
          break;
+
       patterns[base] |= pattern;
-      written[rd] = true;
+      values += !held[rd];
+      written[rd] = held[rd] = true;
+      foreach_dying_register(reg, insn) {
+         values -= held[reg / SIM_REGISTER_SIZE];
+         held[reg / SIM_REGISTER_SIZE] = false;
+      }
    }
    return (struct jit_stretch){first, insn};
 }
@@ -414,10 +467,18 @@ value_of(const struct loop *loop, uint16_t reg)
 }
 
 static void
+release(struct loop *loop, uint16_t reg)
+{
+   unsigned holder = find_holder(loop, reg);
+
+   if (holder < JIT_VALUES)
+      loop->holds[holder] = NO_REGISTER;
+}
+
+static void
 emit_instruction(struct loop *loop, const struct sim_insn *insn)
 {
    struct translation translation = translations[insn->op];
-   unsigned old = find_holder(loop, insn->rd);
    struct operands o = {
       .insn = insn,
       .result = find_holder(loop, NO_REGISTER),
@@ -435,10 +496,11 @@ emit_instruction(struct loop *loop, const struct sim_insn *insn)
 
    loop->raw_nans &= ~(1u << o.result);
    translation.emit(loop, &o, translation.variant);
-   if (old < JIT_VALUES)
-      loop->holds[old] = NO_REGISTER;
-   if (insn->rd != SIM_SINK_OFFSET)
-      loop->holds[o.result] = insn->rd;
+
+   release(loop, insn->rd);
+   loop->holds[o.result] = insn->rd;
+   foreach_dying_register(reg, insn)
+      release(loop, reg);
 }
 
 /* Returns the end of a jump that is to go on after the loop, or NULL. */
@@ -464,7 +526,6 @@ write_back(struct loop *loop, unsigned holder)
    emit(loop, VBLENDVPS, holder, holder, home(loop->holds[holder]));
    x86_byte(loop->code, JIT_IDLE << 4);
    emit(loop, VMOVUPS_STORE, holder, 0, home(loop->holds[holder]));
-   jit_forget_base(loop->block, loop->holds[holder]);
 }
 
 void
@@ -499,4 +560,7 @@ jit_emit_stretch(struct jit_block *block, struct jit_stretch stretch)
    x86_jump(code, X86_NOT_EQUAL, top);
    if (after_handlers)
       x86_retarget(after_handlers, code->next);
+
+   for (const struct sim_insn *insn = stretch.first; insn < stretch.end; insn++)
+      jit_forget_base(block, insn->rd);
 }
