@@ -7,9 +7,11 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "sim_device.h"
+#include "sim_code.h"
 #include "sim_pages.h"
-#include "sim_warp.h"
+
+/* A page of code may hang over the end of the addresses. */
+#define MEMORY_SIZE (SIM_ADDRESS_SPACE + SIM_CODE_PAGE_SIZE)
 
 bool
 sim_fault(struct sim_device *dev, const char *format, ...)
@@ -46,7 +48,7 @@ close_device(void *handle)
    sim_destroy_cores(dev);
    sim_strict_destroy(dev->strict);
    sim_host_finish(&dev->host);
-   sim_pages_free(dev->memory, SIM_ADDRESS_SPACE);
+   sim_pages_free(dev->memory, MEMORY_SIZE);
    free(dev);
    return 0;
 }
@@ -66,8 +68,7 @@ open_device(void **handle)
    dev->config = config;
    dev->queue.ring_size_log2 = MYGPU_RING_MAX_SIZE_LOG2;
    dev->handlers = fastest_handlers();
-   dev->code_epoch = 1;
-   dev->memory = sim_pages_reserve(SIM_ADDRESS_SPACE);
+   dev->memory = sim_pages_reserve(MEMORY_SIZE);
    if (config.strict)
       dev->strict = sim_strict_create(config.cores);
 

@@ -91,17 +91,42 @@ reset(struct sim_code_page *page, uint32_t first, uint32_t end)
    page->first = page->end = 0;
 }
 
-void
-sim_code_refresh(const struct sim_device *dev, struct sim_code_page *page, uint32_t address)
+/* A random victim, unlike the oldest, does not fail on a cycle that is just too long. */
+static unsigned
+claim_page(struct sim_code *code, uint32_t address)
 {
-   const uint32_t *words = (const uint32_t *)(dev->memory + address);
+   code->random = code->random * 1664525 + 1013904223;
+   unsigned i =
+      code->count < SIM_CODE_PAGES ? code->count++ : (code->random >> 16) % SIM_CODE_PAGES;
 
-   if (page->address != address || !page->epoch) {
-      page->address = address;
-      reset(page, 0, ARRAY_SIZE(page->insns));
-   } else if (memcmp(&page->words[page->first], &words[page->first],
-                     (page->end - page->first) * sizeof(*words)) != 0) {
+   code->addresses[i] = code->pages[i].address = address;
+   reset(&code->pages[i], 0, ARRAY_SIZE(code->pages[i].insns));
+   return i;
+}
+
+static bool
+matches_memory(const struct sim_device *dev, const struct sim_code_page *page)
+{
+   const uint32_t *words = (const uint32_t *)(dev->memory + page->address);
+
+   return !memcmp(&page->words[page->first], &words[page->first],
+                  (page->end - page->first) * sizeof(*words));
+}
+
+struct sim_code_page *
+sim_code_find_page(struct sim_core *core, uint32_t address)
+{
+   struct sim_code *code = core->code;
+   unsigned i = 0;
+
+   while (i < code->count && code->addresses[i] != address)
+      i++;
+
+   struct sim_code_page *page = &code->pages[i < code->count ? i : claim_page(code, address)];
+   if (page->epoch != core->dev->code_epoch && !matches_memory(core->dev, page))
       reset(page, page->first, page->end);
-   }
-   page->epoch = dev->code_epoch;
+
+   page->epoch = core->dev->code_epoch;
+   code->last = page;
+   return page;
 }

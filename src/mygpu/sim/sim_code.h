@@ -6,9 +6,10 @@
 
 #include "sim_warp.h"
 
-#define SIM_CODE_PAGE_SIZE  4096u
+/* Pages are counted from the launch's start PC, so that most kernels have one to themselves. */
+#define SIM_CODE_PAGE_SIZE  8192u
 #define SIM_CODE_PAGE_INSNS (SIM_CODE_PAGE_SIZE / MYGPU_ISA_INSN_SIZE)
-#define SIM_CODE_PAGES      256u
+#define SIM_CODE_PAGES      96u
 
 struct sim_code_page {
    /* The last is no instruction: it jumps to the next page. */
@@ -24,25 +25,31 @@ struct sim_code_page {
 };
 
 struct sim_code {
+   /* Of the pages in use, which come first. */
+   unsigned count;
+   uint32_t addresses[SIM_CODE_PAGES];
+   uint32_t random;
+   struct sim_code_page *last;
    struct sim_code_page pages[SIM_CODE_PAGES];
 };
 
-void sim_code_refresh(const struct sim_device *dev, struct sim_code_page *page, uint32_t address);
+struct sim_code_page *sim_code_find_page(struct sim_core *core, uint32_t address);
 
 /* Valid until the next call. */
 static inline struct sim_code_page *
 sim_code_page(struct sim_core *core, uint32_t pc)
 {
-   uint32_t number = pc / SIM_CODE_PAGE_SIZE, address = number * SIM_CODE_PAGE_SIZE;
-   struct sim_code_page *page = &core->code->pages[(number + number / 251) % SIM_CODE_PAGES];
+   uint32_t origin = sim_dcr(core->dev, MYGPU_DCR_START_PC) & -MYGPU_ISA_INSN_SIZE;
+   uint32_t address = pc - (pc - origin) % SIM_CODE_PAGE_SIZE;
+   struct sim_code_page *last = core->code->last;
 
-   if (page->address != address || page->epoch != core->dev->code_epoch)
-      sim_code_refresh(core->dev, page, address);
-   return page;
+   if (last && last->address == address && last->epoch == core->dev->code_epoch)
+      return last;
+   return sim_code_find_page(core, address);
 }
 
 static inline struct sim_insn *
 sim_code_insn(struct sim_code_page *page, uint32_t pc)
 {
-   return &page->insns[pc % SIM_CODE_PAGE_SIZE / MYGPU_ISA_INSN_SIZE];
+   return &page->insns[(pc - page->address) % SIM_CODE_PAGE_SIZE / MYGPU_ISA_INSN_SIZE];
 }

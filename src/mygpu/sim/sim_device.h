@@ -71,7 +71,7 @@ struct sim_device {
    /* NULL unless config.strict. */
    struct sim_strict *strict;
 
-   /* Changes whenever decoded code must be compared with memory again. Never 0. */
+   /* Changes whenever decoded code must be compared with memory again. */
    uint64_t code_epoch;
    const struct sim_handler_set *handlers;
    struct sim_core *cores;

@@ -204,3 +204,25 @@ sim_strict_access(struct sim_strict *strict, enum sim_access access, unsigned co
    record_store(strict, core, line, bytes);
    return NULL;
 }
+
+bool
+sim_strict_access_row(struct sim_strict *strict, enum sim_access access, unsigned core,
+                      uint32_t start, uint32_t lanes)
+{
+   const unsigned word = sizeof(uint32_t);
+
+   while (lanes) {
+      unsigned lane = __builtin_ctz(lanes), done = 1;
+      uint32_t address = start + lane * word;
+
+      if (!sim_strict_is_known_good(strict, access, address) &&
+          sim_strict_access(strict, access, core, address, word))
+         return false;
+
+      /* Usually the first lane settles its whole line. */
+      if (sim_strict_is_known_good(strict, access, address))
+         done = (MYGPU_LINE_SIZE - address % MYGPU_LINE_SIZE) / word;
+      lanes &= ~(BITFIELD_MASK(done) << lane);
+   }
+   return true;
+}

@@ -50,6 +50,10 @@ void sim_strict_flush(struct sim_strict *strict);
 const char *sim_strict_access(struct sim_strict *strict, enum sim_access access, unsigned core,
                               uint32_t address, unsigned size);
 
+/* Records the access of lane n to the word at start + 4n. Returns false if anything is wrong. */
+bool sim_strict_access_row(struct sim_strict *strict, enum sim_access access, unsigned core,
+                           uint32_t start, uint32_t lanes);
+
 static inline bool
 sim_strict_is_known_good(const struct sim_strict *strict, enum sim_access access, uint32_t address)
 {

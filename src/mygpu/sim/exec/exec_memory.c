@@ -75,16 +75,16 @@ find_row(struct sim_warp *warp, struct sim_insn *insn, bool masked, uint32_t *st
           *start <= MYGPU_MEM_LOCAL - ROW_SIZE;
 }
 
-/* A row touches three lines at most. */
+/* If strict mode objects, a gather or scatter finds the lane and reports it. */
 static ALWAYS_INLINE bool
-row_is_known_good(struct sim_warp *warp, bool masked, enum sim_access access, uint32_t start)
+row_is_allowed(struct sim_warp *warp, enum sim_access access, uint32_t start)
 {
-   uint32_t low = masked ? __builtin_ctz(warp->mask) : 0,
-            high = masked ? warp->leader : SIM_LANES - 1;
-
-   return is_known_good(warp, access, start + low * WORD) &&
-          is_known_good(warp, access, start + (low + high) / 2 * WORD) &&
-          is_known_good(warp, access, start + high * WORD);
+   /* A row touches three lines at most. */
+   return !warp->strict ||
+          (is_known_good(warp, access, start) &&
+           is_known_good(warp, access, start + MYGPU_LINE_SIZE) &&
+           is_known_good(warp, access, start + ROW_SIZE - WORD)) ||
+          sim_strict_access_row(warp->strict, access, warp->core->index, start, warp->mask);
 }
 
 /*
@@ -160,7 +160,7 @@ load_varying(struct sim_warp *warp, struct sim_insn *insn, bool masked, unsigned
    bool is_row = size == WORD && find_row(warp, insn, masked, &start);
 
    insn->seen |= is_row ? SIM_SEEN_ROW : SIM_SEEN_OTHER;
-   if (!is_row || !row_is_known_good(warp, masked, SIM_ACCESS_LOAD, start))
+   if (!is_row || !row_is_allowed(warp, SIM_ACCESS_LOAD, start))
       return gather_handler(warp, insn);
 
    foreach_group(g) {
@@ -245,7 +245,7 @@ store(struct sim_warp *warp, struct sim_insn *insn, bool masked, unsigned size,
    uint32_t address = leader_source(warp, insn, masked, 0) + insn->imm, start;
 
    if (size == WORD && find_row(warp, insn, masked, &start) &&
-       row_is_known_good(warp, masked, SIM_ACCESS_STORE, start)) {
+       row_is_allowed(warp, SIM_ACCESS_STORE, start)) {
       store_row(warp, masked, warp->memory + start, sim_register(warp, insn->rs[1]));
    } else if (source_is_uniform(warp, insn, masked, 0) && is_ordinary(address, size) &&
               is_known_good(warp, SIM_ACCESS_STORE, address)) {

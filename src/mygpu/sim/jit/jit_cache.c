@@ -85,10 +85,8 @@ make_room(struct sim_jit *jit, struct sim_code *code)
        jit->cold.next + BLOCK_SIZE <= jit->memory + MEMORY_SIZE)
       return;
 
-   for (unsigned i = 0; i < SIM_CODE_PAGES; i++) {
-      if (code->pages[i].epoch)
-         forget_page(&code->pages[i]);
-   }
+   for (unsigned i = 0; i < code->count; i++)
+      forget_page(&code->pages[i]);
    jit->hot.next = jit->first_block;
    jit->cold.next = jit->memory + HOT_SIZE;
 }

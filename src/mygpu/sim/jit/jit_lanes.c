@@ -166,6 +166,19 @@ emit_shift_by_constant(struct loop *loop, const struct operands *o, unsigned dir
    shift(loop, direction, o->result, in_register(loop, o->a, JIT_T0), o->insn->imm);
 }
 
+/* Even lanes, then odd ones. */
+static void
+emit_high_product(struct loop *loop, const struct operands *o, unsigned unused)
+{
+   emit_commutative(loop, o, VPMULUDQ);
+   emit(loop, VMOVSHDUP, o->result, 0, x86_reg(o->result));
+   emit(loop, VMOVSHDUP, JIT_T0, 0, o->a);
+   emit(loop, VMOVSHDUP, JIT_T1, 0, o->b);
+   emit(loop, VPMULUDQ, JIT_T0, JIT_T0, x86_reg(JIT_T1));
+   emit(loop, VPBLENDD, o->result, o->result, x86_reg(JIT_T0));
+   x86_byte(loop->code, 0xaa);
+}
+
 static void
 emit_less_than(struct loop *loop, const struct operands *o, unsigned is_signed)
 {
@@ -332,6 +345,7 @@ static const struct translation {
    [MYGPU_OP_AND] = {emit_commutative, VPAND},
    [MYGPU_OP_ANDI] = {emit_commutative, VPAND},
    [MYGPU_OP_MUL] = {emit_commutative, VPMULLD},
+   [MYGPU_OP_MULHU] = {emit_high_product},
    [MYGPU_OP_SUB] = {emit_binary, VPSUBD},
    [MYGPU_OP_SLT] = {emit_less_than, true},
    [MYGPU_OP_SLTI] = {emit_less_than, true},

@@ -122,20 +122,20 @@ static bool
 loads_are_allowed(struct sim_warp *warp, const struct sim_insn *first, unsigned count)
 {
    for (const struct sim_insn *insn = first; insn < first + count; insn++) {
-      unsigned pattern = jit_load_pattern(insn);
-      uint32_t lanes = pattern == SIM_SEEN_UNIFORM ? 1u << warp->leader : warp->mask;
-
-      /* A load that has since been seen to vary has no pattern, but may still be in the stretch. */
-      if (mygpu_opcode_infos[insn->op].format != MYGPU_ISA_FORMAT_LOAD)
+      if (insn->op != MYGPU_OP_LW && insn->op != MYGPU_OP_FLW)
          continue;
 
-      for (; lanes; lanes &= lanes - 1) {
-         uint32_t address = sim_register(warp, insn->rs[0])[__builtin_ctz(lanes)] + insn->imm;
+      /* The guards have shown that the base is one address, or a row. */
+      const uint32_t *base = sim_register(warp, insn->rs[0]);
+      uint32_t address = base[warp->leader] + insn->imm;
+      bool is_row = base[__builtin_ctz(warp->mask)] != base[warp->leader];
 
-         if (!sim_strict_is_known_good(warp->strict, SIM_ACCESS_LOAD, address) &&
-             sim_strict_access(warp->strict, SIM_ACCESS_LOAD, warp->core->index, address, WORD))
-            return false;
-      }
+      if (!is_row && sim_strict_is_known_good(warp->strict, SIM_ACCESS_LOAD, address))
+         continue;
+      if (!sim_strict_access_row(warp->strict, SIM_ACCESS_LOAD, warp->core->index,
+                                 is_row ? address - warp->leader * WORD : address,
+                                 is_row ? warp->mask : 1))
+         return false;
    }
    return true;
 }

@@ -69,6 +69,7 @@ enum x86_op {
 enum x86_vex_op {
    VMOVUPS = VEX(0, 1, 0x10),
    VMOVUPS_STORE = VEX(0, 1, 0x11),
+   VMOVSHDUP = VEX(2, 1, 0x16),
    VSQRTPS = VEX(0, 1, 0x51),
    VADDPS = VEX(0, 1, 0x58),
    VMULPS = VEX(0, 1, 0x59),
@@ -86,6 +87,7 @@ enum x86_vex_op {
    VPANDN = VEX(1, 1, 0xdf),
    VPOR = VEX(1, 1, 0xeb),
    VPXOR = VEX(1, 1, 0xef),
+   VPMULUDQ = VEX(1, 1, 0xf4),
    VPSUBD = VEX(1, 1, 0xfa),
    VPADDD = VEX(1, 1, 0xfe),
    VPSIGND = VEX(1, 2, 0x0a),
@@ -102,6 +104,7 @@ enum x86_vex_op {
    VFMSUB231PS = VEX(1, 2, 0xba),
    VFNMADD231PS = VEX(1, 2, 0xbc),
    VFNMSUB231PS = VEX(1, 2, 0xbe),
+   VPBLENDD = VEX(1, 3, 0x02),
    VBLENDVPS = VEX(1, 3, 0x4a),
    VMOVD = VEX(1, 1, 0x6e) | VEX_NARROW,
    BLSR = VEX(0, 2, 0xf3) | VEX_NARROW,
