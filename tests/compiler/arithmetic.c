@@ -326,6 +326,35 @@ check_special_case(const struct special_case *test)
             nir_op_infos[test->op].name, test->x, test->y, run.out.words[0][0]);
 }
 
+/* Rounding is shorter for a value known to be small. 0.9f * 65535 is a tie only once it is a float.
+ */
+static void
+check_bounded_rounding(void)
+{
+   static const nir_op ops[] = {nir_op_ffloor, nir_op_fceil, nir_op_ftrunc, nir_op_ffract,
+                                nir_op_fround_even};
+   const unsigned count = 2 * ARRAY_SIZE(ops);
+   nir_builder b = kernel_begin();
+   nir_def *scaled = nir_fmul_imm(&b, nir_fsat(&b, kernel_input(&b, 0)), 65535);
+
+   for (unsigned i = 0; i < count; i++)
+      kernel_output(&b, i, nir_build_alu1(&b, ops[i / 2], i % 2 ? nir_fneg(&b, scaled) : scaled));
+   for (unsigned thread = 0; thread < THREADS; thread++)
+      run.in.words[thread][0] = fui(thread ? random_between(-0.1, 1.1) : 0.9f);
+
+   bool passed = kernel_run(&wide, b.shader, &run);
+
+   for (unsigned n = 0; n < THREADS * count && passed; n++) {
+      unsigned thread = n / count, i = n % count;
+      float x = SATURATE(uif(run.in.words[thread][0])) * 65535;
+
+      passed =
+         matches_folding(ops[i / 2], (uint32_t[4]){fui(i % 2 ? -x : x)}, run.out.words[thread][i]);
+   }
+   tap_case(passed, "rounding of bounded values");
+   ralloc_free(b.shader);
+}
+
 int
 main(int argc, char **argv)
 {
@@ -337,6 +366,7 @@ main(int argc, char **argv)
       check_precision(&precision_tests[i]);
    for (unsigned i = 0; i < ARRAY_SIZE(special_cases); i++)
       check_special_case(&special_cases[i]);
+   check_bounded_rounding();
 
    kernel_close_devices(&narrow, &wide);
    return tap_finish();

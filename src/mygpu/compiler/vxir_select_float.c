@@ -178,22 +178,18 @@ fraction(struct vxir_selector *s, nir_scalar x)
    return vxir_op2(s, MYGPU_OP_FADD, rest, one_if_less(s, rest, vxir_float_const(s, 0)));
 }
 
+/* A product is not fused into the addition: packUnorm2x16 must round it to a float first. */
 static vxir_value
-round_to_even(struct vxir_selector *s, nir_scalar alu)
+round_to_even(struct vxir_selector *s, nir_scalar x)
 {
-   nir_scalar x = vxir_alu_src(alu, 0);
+   vxir_value a = vxir_get_float(s, x);
 
    if (is_within(x, 0x1p22f)) {
-      vxir_value bias = vxir_float_const(s, VXIR_ROUNDING_BIAS);
-      bool fuse = vxir_is_op(x, nir_op_fmul) && !is_exact(x) && !is_exact(alu);
-      vxir_value biased = fuse ? multiply_add(s, (struct operand){x}, bias, false)
-                               : vxir_op2(s, MYGPU_OP_FADD, vxir_get_float(s, x), bias);
-
-      return vxir_op2(s, MYGPU_OP_FSUB, biased, bias);
+      vxir_value biased = with_constant(s, MYGPU_OP_FADD, a, VXIR_ROUNDING_BIAS);
+      return with_constant(s, MYGPU_OP_FSUB, biased, VXIR_ROUNDING_BIAS);
    }
 
    /* Take from |x| what rounding takes from min(|x|, 2^23), beyond which floats are whole. */
-   vxir_value a = vxir_get_float(s, x);
    vxir_value size = vxir_op2(s, MYGPU_OP_FSGNJX, a, a);
    vxir_value small = with_constant(s, MYGPU_OP_FMIN, size, 0x1p23f);
    vxir_value biased = with_constant(s, MYGPU_OP_FADD, small, 0x1p23f);
@@ -322,7 +318,7 @@ select_value(struct vxir_selector *s, nir_scalar alu)
    case nir_op_ffract:
       return fraction(s, x);
    case nir_op_fround_even:
-      return round_to_even(s, alu);
+      return round_to_even(s, x);
    case nir_op_f2i8:
    case nir_op_f2i16:
    case nir_op_f2i32:
