@@ -14,6 +14,7 @@ files_mygpu_pipeline = files(
   'mygpu_coverage.c',
   'mygpu_depth_stencil.c',
   'mygpu_discard.c',
+  'mygpu_dots.c',
   'mygpu_fragment.c',
   'mygpu_geometry.c',
   'mygpu_interpolate.c',

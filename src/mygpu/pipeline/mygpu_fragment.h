@@ -38,6 +38,16 @@ mygpu_load_invariant(nir_builder *b, nir_def *address, unsigned offset)
                                          .access = ACCESS_CAN_SPECULATE, .align_mul = 4);
 }
 
+/* Multiples of a subpixel this small are exact, so a pixel's position does not depend on its lane.
+ */
+static inline nir_def *
+mygpu_from_origin(nir_builder *b, nir_def *record, nir_def *pixel, unsigned axis)
+{
+   nir_def *origin = mygpu_record_field(b, record, origin[axis]);
+
+   return nir_fadd(b, nir_i2f32(b, pixel), nir_fsub_imm(b, 0.5, origin));
+}
+
 static inline void
 mygpu_restrict_coverage(nir_builder *b, const struct mygpu_fragment *fragment, nir_def *mask)
 {

@@ -125,6 +125,8 @@ struct mygpu_raster_key {
    /* Whether there are points, and which texture coordinates they replace. */
    bool points;
    uint8_t sprite_coords;
+   /* Every record is a point that covers all samples of one pixel. */
+   bool dots;
 };
 
 struct mygpu_box_key {

@@ -10,6 +10,7 @@
  *             for each stamp between the row's edges
  */
 
+#include "mygpu_dots.h"
 #include "mygpu_spans.h"
 
 struct raster {
@@ -33,25 +34,16 @@ lane_coordinate(nir_builder *b, unsigned axis, unsigned lanes)
    return coordinate;
 }
 
-/* Multiples of a subpixel this small are exact, so a pixel's position does not depend on its lane.
- */
-static nir_def *
-from_origin(nir_builder *b, nir_def *record, nir_def *pixel, unsigned axis)
-{
-   nir_def *origin = mygpu_record_field(b, record, origin[axis]);
-
-   return nir_fadd(b, nir_i2f32(b, pixel), nir_fsub_imm(b, 0.5, origin));
-}
-
 static void
 draw_row(nir_builder *b, struct raster *raster, nir_def *first_row, nir_def *end_row)
 {
    struct mygpu_fragment *fragment = &raster->fragment;
    unsigned stamp_width = raster->lanes / mygpu_stamp_rows(raster->lanes);
    struct mygpu_spans spans = mygpu_find_spans(b, fragment, first_row, end_row, raster->lanes);
-   nir_def *y = from_origin(b, fragment->record, fragment->y, 1);
+   nir_def *y = mygpu_from_origin(b, fragment->record, fragment->y, 1);
    nir_variable *next_x = mygpu_variable(
-      b, "x", from_origin(b, fragment->record, nir_iadd(b, spans.start, fragment->lane_x), 0));
+      b, "x",
+      mygpu_from_origin(b, fragment->record, nir_iadd(b, spans.start, fragment->lane_x), 0));
 
    struct mygpu_loop stamps =
       mygpu_begin_loop(b, spans.start, spans.end, nir_imm_int(b, stamp_width));
@@ -98,6 +90,36 @@ draw_record(nir_builder *b, struct raster *raster, nir_def *rows, nir_def *first
    nir_pop_loop(b, NULL);
 }
 
+/* The lowest bit alone is a power of two, whose float has the bit's number in its exponent. */
+static nir_def *
+lowest_lane(nir_builder *b, nir_def *lanes)
+{
+   nir_def *lowest = nir_iand(b, lanes, nir_ineg(b, lanes));
+
+   return nir_iadd_imm(b, nir_ushr_imm(b, nir_u2f32(b, lowest), 23), -127);
+}
+
+static nir_def *
+record_address(nir_builder *b, nir_def *number)
+{
+   return nir_imad(b, number, mygpu_arg(b, raster, record_size), mygpu_arg(b, raster, records));
+}
+
+static void
+draw_dots(nir_builder *b, struct raster *raster, nir_def *first, nir_def *rows, nir_def *is_ours)
+{
+   nir_def *ours = nir_ballot(b, 1, 32, is_ours);
+
+   /* Loads from a record may be hoisted, so idle lanes borrow one that was written. */
+   nir_push_if(b, nir_i2b(b, ours));
+   nir_def *lane = nir_bcsel(b, is_ours, nir_load_subgroup_invocation(b), lowest_lane(b, ours));
+
+   raster->fragment.record = record_address(b, nir_iadd(b, first, lane));
+   raster->fragment.y = nir_iand_imm(b, rows, 0xffff);
+   mygpu_draw_dots(b, &raster->fragment, &raster->body, is_ours, raster->lanes);
+   nir_pop_if(b, NULL);
+}
+
 static void
 draw_batch(nir_builder *b, struct raster *raster, nir_def *first)
 {
@@ -110,20 +132,22 @@ draw_batch(nir_builder *b, struct raster *raster, nir_def *first)
    nir_def *own_row = next_own_row(b, nir_iand_imm(b, rows, 0xffff), raster->lanes);
    nir_def *is_ours =
       nir_iand(b, nir_ult(b, number, count), nir_ult(b, own_row, nir_ushr_imm(b, rows, 16)));
+
+   if (raster->fragment.key->dots && !b->shader->info.fs.needs_quad_helper_invocations) {
+      draw_dots(b, raster, first, rows, is_ours);
+      return;
+   }
+
    nir_variable *pending = mygpu_variable(b, "pending", nir_ballot(b, 1, 32, is_ours));
 
    nir_push_loop(b);
    nir_def *lanes = nir_load_var(b, pending);
    nir_break_if(b, nir_ieq_imm(b, lanes, 0));
 
-   /* The lowest bit alone is a power of two, whose float has the bit's number in its exponent. */
-   nir_def *lowest = nir_iand(b, lanes, nir_ineg(b, lanes));
-   nir_def *lane = nir_iadd_imm(b, nir_ushr_imm(b, nir_u2f32(b, lowest), 23), -127);
+   nir_def *lane = lowest_lane(b, lanes);
 
-   mygpu_assign(b, pending, nir_ixor(b, lanes, lowest));
-   raster->fragment.record =
-      nir_imad(b, nir_iadd(b, first, lane), mygpu_arg(b, raster, record_size),
-               mygpu_arg(b, raster, records));
+   mygpu_assign(b, pending, nir_ixor(b, lanes, nir_iand(b, lanes, nir_ineg(b, lanes))));
+   raster->fragment.record = record_address(b, nir_iadd(b, first, lane));
    draw_record(b, raster, nir_read_invocation(b, rows, lane),
                nir_read_invocation(b, own_row, lane));
    nir_pop_loop(b, NULL);

@@ -36,6 +36,8 @@ derive_coverage(const struct mygpu_context *ctx, struct mygpu_raster_key *key,
    key->multisample = mygpu_is_multisampling(ctx);
    key->smooth_points = setup->smooth_points;
    key->smooth_lines = setup->smooth_lines;
+   key->dots = mygpu_kinds_drawn(setup) == BITFIELD_BIT(MYGPU_POINT) && !key->multisample &&
+               !key->smooth_points && !ctx->setup_args->point_size_offset && rast->point_size <= 1;
    key->line_stipple = setup->stippled_lines;
    key->polygon_stipple =
       rast->poly_stipple_enable && (mygpu_kinds_drawn(setup) & BITFIELD_BIT(MYGPU_TRIANGLE));
