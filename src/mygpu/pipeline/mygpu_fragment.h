@@ -14,6 +14,7 @@
 
 struct mygpu_fragment {
    const struct mygpu_raster_key *key;
+   unsigned interpolated_components;
    nir_def *record;
    /* The pixel is at (stamp_x + lane_x, y); only stamp_x changes in the innermost loop. */
    nir_def *stamp_x, *lane_x, *y;

@@ -4,15 +4,32 @@
 
 #include "mygpu_fragment.h"
 
+/* With more components than this, planes for each would not stay in registers. */
+#define MAX_COMPONENTS_WITH_PLANES 4
+
+/* A mygpu_plane of the record, as a vector. */
+static nir_def *
+load_plane(nir_builder *b, nir_def *record, unsigned offset)
+{
+   return nir_vec3(
+      b, mygpu_load_invariant(b, record, offset + offsetof(struct mygpu_plane, dx)),
+      mygpu_load_invariant(b, record, offset + offsetof(struct mygpu_plane, dy)),
+      mygpu_load_invariant(b, record, offset + offsetof(struct mygpu_plane, at_origin)));
+}
+
+static nir_def *
+evaluate(nir_builder *b, nir_def *plane, nir_def *position)
+{
+   nir_def *row =
+      nir_ffma(b, nir_channel(b, plane, 1), nir_channel(b, position, 1), nir_channel(b, plane, 2));
+
+   return nir_ffma(b, nir_channel(b, plane, 0), nir_channel(b, position, 0), row);
+}
+
 nir_def *
 mygpu_evaluate_plane(nir_builder *b, nir_def *record, unsigned offset, nir_def *position)
 {
-#define plane_field(field) \
-   mygpu_load_invariant(b, record, offset + offsetof(struct mygpu_plane, field))
-   nir_def *row = nir_ffma(b, plane_field(dy), nir_channel(b, position, 1), plane_field(at_origin));
-
-   return nir_ffma(b, plane_field(dx), nir_channel(b, position, 0), row);
-#undef plane_field
+   return evaluate(b, load_plane(b, record, offset), position);
 }
 
 nir_def *
@@ -52,24 +69,61 @@ vertex(nir_builder *b, const struct mygpu_fragment *fragment, unsigned index)
    return mygpu_record_field(b, fragment->record, vertices[index]);
 }
 
-/* The weights of vertices 1 and 2. */
-static nir_def *
-barycentrics(nir_builder *b, const struct mygpu_fragment *fragment, nir_intrinsic_instr *mode)
+/* The weight of vertex n + 1 is planes[n] at the position, times the scale. */
+struct weights {
+   nir_def *planes[2];
+   nir_def *position;
+   nir_def *scale;
+};
+
+static struct weights
+find_weights(nir_builder *b, const struct mygpu_fragment *fragment, nir_intrinsic_instr *mode)
 {
-   nir_def *position = mode->intrinsic == nir_intrinsic_load_barycentric_centroid
-                          ? centroid(b, fragment)
-                          : fragment->position;
-   nir_def *weights = nir_vec2(b, mygpu_record_plane(b, fragment, weight[0], position),
-                               mygpu_record_plane(b, fragment, weight[1], position));
+   bool perspective = nir_intrinsic_interp_mode(mode) != INTERP_MODE_NOPERSPECTIVE;
+   struct weights weights = {
+      .position = mode->intrinsic == nir_intrinsic_load_barycentric_centroid ? centroid(b, fragment)
+                                                                             : fragment->position,
+   };
 
-   if (nir_intrinsic_interp_mode(mode) == INTERP_MODE_NOPERSPECTIVE) {
-      const unsigned w = 3 * sizeof(float);
-
-      return nir_fmul(b, weights,
-                      nir_vec2(b, mygpu_load_invariant(b, vertex(b, fragment, 1), w),
-                               mygpu_load_invariant(b, vertex(b, fragment, 2), w)));
+   for (unsigned i = 0; i < 2; i++) {
+      weights.planes[i] = load_plane(b, fragment->record, offsetof(struct mygpu_record, weight[i]));
+      if (!perspective) {
+         nir_def *w = mygpu_load_invariant(b, vertex(b, fragment, i + 1), 3 * sizeof(float));
+         weights.planes[i] = nir_fmul(b, weights.planes[i], w);
+      }
    }
-   return nir_fmul(b, weights, nir_frcp(b, mygpu_record_plane(b, fragment, inverse_w, position)));
+
+   weights.scale = perspective
+                      ? nir_frcp(b, mygpu_record_plane(b, fragment, inverse_w, weights.position))
+                      : nir_imm_float(b, 1);
+   return weights;
+}
+
+/*
+ * Only differences are weighted, so a value that is the same at all three vertices stays exact. A
+ * plane of the value's own costs more for each primitive, but spares each pixel the weights.
+ */
+static nir_def *
+interpolate(nir_builder *b, const struct mygpu_fragment *fragment, const struct weights *weights,
+            nir_def *const at[3])
+{
+   nir_def *differences[2] = {nir_fsub(b, at[1], at[0]), nir_fsub(b, at[2], at[0])};
+   nir_def *value = at[0];
+
+   if (fragment->interpolated_components <= MAX_COMPONENTS_WITH_PLANES) {
+      nir_def *plane = nir_ffma(b, weights->planes[0], differences[0],
+                                nir_fmul(b, weights->planes[1], differences[1]));
+
+      return nir_ffma(b, evaluate(b, plane, weights->position), weights->scale, value);
+   }
+
+   for (unsigned i = 0; i < 2; i++) {
+      nir_def *weight =
+         nir_fmul(b, evaluate(b, weights->planes[i], weights->position), weights->scale);
+
+      value = nir_ffma(b, weight, differences[i], value);
+   }
+   return value;
 }
 
 static nir_def *
@@ -122,7 +176,7 @@ unwritten_input(nir_builder *b, const struct mygpu_fragment *fragment, unsigned 
 /* With no weights, the input is flat. */
 static nir_def *
 varying(nir_builder *b, const struct mygpu_fragment *fragment, unsigned slot, unsigned component,
-        nir_def *weights)
+        const struct weights *weights)
 {
    nir_def *offset = input_offset(b, fragment, slot);
    nir_def *at[3];
@@ -138,9 +192,7 @@ varying(nir_builder *b, const struct mygpu_fragment *fragment, unsigned slot, un
    for (unsigned i = 0; i < 3; i++)
       at[i] = mygpu_load_invariant(b, nir_iadd(b, vertex(b, fragment, i), offset), 4 * component);
 
-   /* In this form a value that is the same at all three stays exact. */
-   nir_def *value = nir_ffma(b, nir_channel(b, weights, 0), nir_fsub(b, at[1], at[0]), at[0]);
-   return nir_ffma(b, nir_channel(b, weights, 1), nir_fsub(b, at[2], at[0]), value);
+   return interpolate(b, fragment, weights, at);
 }
 
 static nir_def *
@@ -150,7 +202,7 @@ load_varyings(nir_builder *b, const struct mygpu_fragment *fragment, nir_intrins
    unsigned slot = mygpu_io_slot(load);
    bool is_sprite = slot >= VARYING_SLOT_TEX0 && slot <= VARYING_SLOT_TEX7 &&
                     (key->sprite_coords & BITFIELD_BIT(slot - VARYING_SLOT_TEX0));
-   nir_def *weights = NULL;
+   struct weights weights = {0};
    nir_def *values[4];
 
    if (load->intrinsic == nir_intrinsic_load_interpolated_input) {
@@ -159,13 +211,13 @@ load_varyings(nir_builder *b, const struct mygpu_fragment *fragment, nir_intrins
          is_color(slot) && nir_intrinsic_interp_mode(mode) == INTERP_MODE_NONE;
 
       if (!(follows_shade_model && key->flat_colors))
-         weights = barycentrics(b, fragment, mode);
+         weights = find_weights(b, fragment, mode);
    }
 
    for (unsigned i = 0; i < load->def.num_components; i++) {
       unsigned component = nir_intrinsic_component(load) + i;
 
-      values[i] = varying(b, fragment, slot, component, weights);
+      values[i] = varying(b, fragment, slot, component, weights.position ? &weights : NULL);
       if (is_sprite) {
          values[i] = nir_bcsel(b, mygpu_is_kind(b, fragment, MYGPU_POINT),
                                point_coordinate(b, fragment, component), values[i]);

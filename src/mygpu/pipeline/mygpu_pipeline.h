@@ -28,6 +28,7 @@ struct mygpu_shader_info {
    uint64_t inputs;
    uint64_t outputs;
    unsigned attribute_count;
+   unsigned interpolated_components;
    unsigned ubo_count;
    /* Bytes of the default uniform block that are read at constant offsets. */
    unsigned uniform_size;

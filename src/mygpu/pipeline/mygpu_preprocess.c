@@ -16,8 +16,10 @@ gather_intrinsic(nir_builder *b, nir_intrinsic_instr *intr, void *data)
    case nir_intrinsic_load_ubo:
       mygpu_gather_ubo_load(b->shader, intr, info);
       break;
-   case nir_intrinsic_load_input:
    case nir_intrinsic_load_interpolated_input:
+      info->interpolated_components += util_bitcount(nir_def_components_read(&intr->def));
+      FALLTHROUGH;
+   case nir_intrinsic_load_input:
    case nir_intrinsic_load_per_vertex_input:
       if (b->shader->info.stage == MESA_SHADER_VERTEX)
          info->attribute_count = MAX2(info->attribute_count, nir_intrinsic_base(intr) + 1);

@@ -172,7 +172,9 @@ mygpu_build_raster(const struct mygpu_shader_source *source, const struct mygpu_
                    unsigned lanes)
 {
    struct raster raster = {
-      .fragment = {.key = key, .outputs.slots = source->info->outputs},
+      .fragment.key = key,
+      .fragment.interpolated_components = source->info->interpolated_components,
+      .fragment.outputs.slots = source->info->outputs,
       .lanes = lanes,
    };
 
