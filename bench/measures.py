@@ -67,6 +67,14 @@ def instruction_counts(bench: Bench) -> Iterator[Figure]:
                  at_least=2)
 
 
+def rtl_cycles(bench: Bench, backend: Path) -> Iterator[Figure]:
+    driver = bench.ours.setting(MYGPU_DEVICE=str(backend), MYGPU_DEBUG='cycles')
+    for what, workload in (('64x64 bilinear quad, on the RTL', 'quad'),
+                           ('The same with fixed-function texturing', 'fixed-quad')):
+        cycles = bench.frame_counts(driver, workload, 64)['core_cycles']
+        yield Figure(what, cycles, 'core cycles', at_most=160000)
+
+
 def scaling(bench: Bench) -> Iterator[Figure]:
     driver = bench.ours.setting(MYGPU_SIM='cores=2,threads=32')
     for what, workload, small, large in (('triangles', 'mesh', 20000, 200000),

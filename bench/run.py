@@ -12,8 +12,9 @@ import measures
 from measures import Bench, Figure
 
 
-def counts(bench: Bench) -> Iterator[Figure]:
-    return itertools.chain(measures.instruction_counts(bench), measures.scaling(bench),
+def counts(bench: Bench, rtl: Path | None) -> Iterator[Figure]:
+    return itertools.chain(measures.instruction_counts(bench),
+                           measures.rtl_cycles(bench, rtl) if rtl else (), measures.scaling(bench),
                            measures.rebinding_counts(bench), measures.warm_cache(bench),
                            measures.resident_memory(bench))
 
@@ -53,6 +54,8 @@ def parse_arguments() -> argparse.Namespace:
                         help='only the figures that are not timed; fail if one misses its target')
     parser.add_argument('--freedreno', action='store_true',
                         help='build freedreno first, so that this and later runs report it too')
+    parser.add_argument('--rtl', type=Path, metavar='BACKEND',
+                        help='also count cycles on this backend: the RTL with 1 core of 4x4')
     parser.add_argument('--plot', type=Path, metavar='FILE', help='also plot the ratios of speeds')
     return parser.parse_args()
 
@@ -64,7 +67,7 @@ def main() -> int:
 
     print('| Work | Measured | Target | Detail |\n|---|---|---|---|')
     try:
-        for figure in itertools.chain(counts(bench),
+        for figure in itertools.chain(counts(bench, arguments.rtl),
                                       () if arguments.counts else timings(bench, arguments.peers)):
             print(table_row(figure), flush=True)
             figures.append(figure)

@@ -12,6 +12,7 @@
  *   load_global_constant      the same, for memory that the launch does not write
  *   load_workgroup_id         the block's number in x
  *   load_subgroup_invocation  the lane
+ *   shader_clock              its low word alone, read at most once: the core's busy cycles
  *   vote_any, vote_all, ballot (1 x 32 bits), read_invocation, read_first_invocation,
  *   shuffle, shuffle_xor
  *   ddx, ddy and their fine and coarse forms; lanes 4n to 4n+3 are a quad, x in bit 0, y in bit 1

@@ -348,6 +348,9 @@ vxir_select_intrinsic(struct vxir_selector *s, nir_intrinsic_instr *intr)
    case nir_intrinsic_load_subgroup_invocation:
       vxir_set(s, result, csr(s, MYGPU_CSR_LANE));
       return true;
+   case nir_intrinsic_shader_clock:
+      vxir_set(s, result, csr(s, MYGPU_CSR_CYCLES));
+      return nir_def_components_read(&intr->def) == 1;
    case nir_intrinsic_vote_any:
    case nir_intrinsic_vote_all:
       vote(s, intr, intr->intrinsic == nir_intrinsic_vote_all);

@@ -12,6 +12,7 @@ files_mygpu_pipeline = files(
   'mygpu_capture.c',
   'mygpu_clip.c',
   'mygpu_coverage.c',
+  'mygpu_cycles.c',
   'mygpu_depth_stencil.c',
   'mygpu_discard.c',
   'mygpu_dots.c',

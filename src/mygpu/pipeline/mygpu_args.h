@@ -282,6 +282,11 @@ struct mygpu_raster_args {
    struct mygpu_surface_args color[PIPE_MAX_COLOR_BUFS];
 };
 
+struct mygpu_cycles_args {
+   struct mygpu_launch_args launch;
+   uint32_t result;
+};
+
 /* Fills or copies launch.count rows in each of some layers. */
 struct mygpu_box_args {
    struct mygpu_launch_args launch;

@@ -157,6 +157,7 @@ nir_shader *mygpu_build_stipple(void);
 nir_shader *mygpu_build_raster(const struct mygpu_shader_source *source,
                                const struct mygpu_raster_key *key, unsigned lanes);
 nir_shader *mygpu_build_box(const struct mygpu_box_key *key, unsigned lanes);
+nir_shader *mygpu_build_cycles(void);
 
 /* How many points, lines or triangles a draw of so many vertices has. */
 unsigned mygpu_primitive_count(enum mesa_prim mode, unsigned vertices);

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 
-/* The driver's and the device's counters, as queries for GALLIUM_HUD. */
+/* The driver's and the device's counters, for GALLIUM_HUD and MYGPU_DEBUG. */
 
 #include "mygpu_debug.h"
 #include "mygpu_query.h"
@@ -71,6 +71,29 @@ mygpu_get_driver_query_info(struct pipe_screen *pscreen, unsigned index,
       present++;
    }
    return info ? 0 : (int)present;
+}
+
+void
+mygpu_print_core_cycles(struct mygpu_screen *screen)
+{
+   struct mygpu_kernel *kernel = mygpu_fixed_kernel(screen, MYGPU_KERNEL_CYCLES, &(char){0});
+   struct mygpu_queue *queue = &screen->queue;
+   uint32_t line[MYGPU_TRANSFER_ALIGN / sizeof(uint32_t)] = {0};
+
+   if (!kernel)
+      return;
+
+   mygpu_queue_lock(queue);
+   struct mygpu_slice args = mygpu_begin_launch(screen, kernel, sizeof(line));
+
+   /* The result goes at the start of the block's own line. */
+   if (args.cpu) {
+      ((struct mygpu_cycles_args *)args.cpu)->result = args.address;
+      mygpu_launch(screen, kernel, args, 1, 1);
+      if (mygpu_queue_download(queue, args.memory, args.offset, line, sizeof(line)))
+         fprintf(stderr, "mygpu: core_cycles=%u\n", line[0]);
+   }
+   mygpu_queue_unlock(queue);
 }
 
 void

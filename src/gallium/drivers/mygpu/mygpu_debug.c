@@ -17,6 +17,7 @@ static const struct debug_named_value options[] = {
    {"cmds", MYGPU_DEBUG_CMDS, "Print each job's commands"},
    {"notex", MYGPU_DEBUG_NOTEX, "Sample textures with loads only"},
    {"precompile", MYGPU_DEBUG_PRECOMPILE, "Compile each shader as it is linked, for shader-db"},
+   {"cycles", MYGPU_DEBUG_CYCLES, "Print a core's busy cycles when the display is closed"},
    DEBUG_NAMED_VALUE_END,
 };
 

@@ -18,6 +18,7 @@ enum mygpu_debug_flag {
    MYGPU_DEBUG_CMDS = 1 << 3,
    MYGPU_DEBUG_NOTEX = 1 << 4,
    MYGPU_DEBUG_PRECOMPILE = 1 << 5,
+   MYGPU_DEBUG_CYCLES = 1 << 6,
 };
 
 void mygpu_debug_init(void);

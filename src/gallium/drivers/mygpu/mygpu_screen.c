@@ -117,6 +117,12 @@ build_box(const struct mygpu_variants *variants, const void *key, unsigned lanes
    return mygpu_build_box(key, lanes);
 }
 
+static nir_shader *
+build_cycles(const struct mygpu_variants *variants, const void *key, unsigned lanes)
+{
+   return mygpu_build_cycles();
+}
+
 static bool
 init_fixed_kernels(struct mygpu_screen *screen)
 {
@@ -128,6 +134,7 @@ init_fixed_kernels(struct mygpu_screen *screen)
       [MYGPU_KERNEL_SETUP] = {"setup", build_setup},
       [MYGPU_KERNEL_STIPPLE] = {"stipple", build_stipple},
       [MYGPU_KERNEL_BOX] = {"box", build_box},
+      [MYGPU_KERNEL_CYCLES] = {"cycles", build_cycles},
    };
 
    for (unsigned i = 0; i < MYGPU_FIXED_KERNEL_COUNT; i++) {
@@ -144,6 +151,9 @@ static void
 mygpu_screen_destroy(struct pipe_screen *pscreen)
 {
    struct mygpu_screen *screen = mygpu_screen(pscreen);
+
+   if (mygpu_debug(MYGPU_DEBUG_CYCLES) && screen->fixed_kernels[MYGPU_KERNEL_CYCLES].table)
+      mygpu_print_core_cycles(screen);
 
    for (unsigned i = 0; i < MYGPU_FIXED_KERNEL_COUNT; i++)
       mygpu_variants_finish(screen, &screen->fixed_kernels[i]);

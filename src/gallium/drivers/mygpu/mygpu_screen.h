@@ -12,6 +12,7 @@ enum mygpu_fixed_kernel {
    MYGPU_KERNEL_SETUP,
    MYGPU_KERNEL_STIPPLE,
    MYGPU_KERNEL_BOX,
+   MYGPU_KERNEL_CYCLES,
    MYGPU_FIXED_KERNEL_COUNT,
 };
 
@@ -50,6 +51,9 @@ void mygpu_init_counter_functions(struct pipe_screen *screen);
 
 /* Says so if TEX gives wrong answers. No context may exist yet. */
 bool mygpu_tex_self_test(struct mygpu_screen *screen);
+
+/* For MYGPU_DEBUG=cycles. */
+void mygpu_print_core_cycles(struct mygpu_screen *screen);
 
 /* Signals when the job has ended. */
 struct pipe_fence_handle *mygpu_fence_create(uint64_t job);
