@@ -134,6 +134,35 @@ test_tint(void)
    test_done("a texture's tint can change to and from white");
 }
 
+/* The same shader draws first with coordinates that have no q, and then with some that do. */
+static void
+test_projective_coordinates(void)
+{
+   static const GLubyte texels[2][4] = {{255, 0, 0, 255}, {0, 255, 0, 255}};
+   static const GLfloat corners[4][2] = {{-1, -1}, {1, -1}, {-1, 1}, {1, 1}};
+   static const GLfloat coords[4][4] = {
+      {0.75f, 0, 0, 3}, {0.75f, 0, 0, 3}, {0.75f, 0, 0, 3}, {0.75f, 0, 0, 3}};
+
+   glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA8, 2, 1, 0, GL_RGBA, GL_UNSIGNED_BYTE, texels);
+   glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MIN_FILTER, GL_LINEAR);
+   glColor4f(1, 1, 1, 1);
+   glEnable(GL_TEXTURE_2D);
+   glVertexPointer(2, GL_FLOAT, 0, corners);
+   glEnableClientState(GL_VERTEX_ARRAY);
+   glEnableClientState(GL_TEXTURE_COORD_ARRAY);
+
+   for (int size = 2; size <= 4; size += 2) {
+      glTexCoordPointer(size, GL_FLOAT, sizeof(coords[0]), coords);
+      glDrawArrays(GL_TRIANGLE_STRIP, 0, 4);
+      CHECK_RECT(0, 0, SIZE, SIZE, size == 2 ? 0x00ff00ff : 0xff0000ff, 1);
+   }
+
+   glDisableClientState(GL_VERTEX_ARRAY);
+   glDisableClientState(GL_TEXTURE_COORD_ARRAY);
+   glDisable(GL_TEXTURE_2D);
+   test_done("texture coordinates are divided by q once they have one");
+}
+
 /* The loop of a lane that has discarded would never reach its end. */
 static void
 test_discard_in_loop(void)
@@ -194,6 +223,7 @@ main(void)
    test_restart("close", 1);
    test_restart("scattered", 150);
    test_tint();
+   test_projective_coordinates();
    test_discard_in_loop();
    test_host_and_device_share_a_line();
    return test_finish();

@@ -181,7 +181,7 @@ varying(nir_builder *b, const struct mygpu_fragment *fragment, unsigned slot, un
    nir_def *offset = input_offset(b, fragment, slot);
    nir_def *at[3];
 
-   if (!offset)
+   if (!offset || (component == 3 && (fragment->key->unit_q_coords & mygpu_texcoord_bit(slot))))
       return unwritten_input(b, fragment, slot, component);
 
    if (!weights) {
@@ -200,8 +200,7 @@ load_varyings(nir_builder *b, const struct mygpu_fragment *fragment, nir_intrins
 {
    const struct mygpu_raster_key *key = fragment->key;
    unsigned slot = mygpu_io_slot(load);
-   bool is_sprite = slot >= VARYING_SLOT_TEX0 && slot <= VARYING_SLOT_TEX7 &&
-                    (key->sprite_coords & BITFIELD_BIT(slot - VARYING_SLOT_TEX0));
+   bool is_sprite = key->sprite_coords & mygpu_texcoord_bit(slot);
    struct weights weights = {0};
    nir_def *values[4];
 

@@ -29,6 +29,8 @@ struct mygpu_shader_info {
    uint64_t outputs;
    unsigned attribute_count;
    unsigned interpolated_components;
+   /* For each attribute, the texture coordinates whose q is its w, unchanged. */
+   uint8_t q_from_attribute[MYGPU_MAX_ATTRIBUTES];
    unsigned ubo_count;
    /* Bytes of the default uniform block that are read at constant offsets. */
    unsigned uniform_size;
@@ -126,6 +128,8 @@ struct mygpu_raster_key {
    /* Whether there are points, and which texture coordinates they replace. */
    bool points;
    uint8_t sprite_coords;
+   /* The texture coordinates whose q is 1 at every vertex, so that nothing is divided by it. */
+   uint8_t unit_q_coords;
    /* Every record is a point that covers all samples of one pixel. */
    bool dots;
 };

@@ -7,6 +7,27 @@
 #include "mygpu_uniforms.h"
 #include "mygpu_varyings.h"
 
+/* Outputs are written once, at the shader's end. */
+static void
+trace_q(nir_intrinsic_instr *store, struct mygpu_shader_info *info)
+{
+   unsigned coordinate = mygpu_texcoord_bit(mygpu_io_slot(store));
+   unsigned first = nir_intrinsic_component(store);
+
+   if (!coordinate || !(nir_intrinsic_write_mask(store) << first & BITFIELD_BIT(3)) ||
+       store->instr.block->cf_node.parent->type != nir_cf_node_function)
+      return;
+
+   nir_scalar q = nir_scalar_resolved(store->src[0].ssa, 3 - first);
+   if (!nir_scalar_is_intrinsic(q) || nir_scalar_intrinsic_op(q) != nir_intrinsic_load_input)
+      return;
+
+   nir_intrinsic_instr *load = nir_instr_as_intrinsic(q.def->parent_instr);
+   if (nir_intrinsic_component(load) + q.comp == 3 &&
+       nir_intrinsic_base(load) < MYGPU_MAX_ATTRIBUTES)
+      info->q_from_attribute[nir_intrinsic_base(load)] |= coordinate;
+}
+
 static bool
 gather_intrinsic(nir_builder *b, nir_intrinsic_instr *intr, void *data)
 {
@@ -28,6 +49,8 @@ gather_intrinsic(nir_builder *b, nir_intrinsic_instr *intr, void *data)
       break;
    case nir_intrinsic_store_output:
       info->outputs |= BITFIELD64_BIT(mygpu_io_slot(intr));
+      if (b->shader->info.stage == MESA_SHADER_VERTEX)
+         trace_q(intr, info);
       break;
    default:
       break;

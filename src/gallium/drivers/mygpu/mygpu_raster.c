@@ -18,6 +18,7 @@ derive_inputs(const struct mygpu_context *ctx, struct mygpu_raster_key *key)
    bool reads_color = inputs & (VARYING_BIT_COL0 | VARYING_BIT_COL1);
 
    key->input_slots = mygpu_last_vertex_shader(ctx)->info.outputs;
+   key->unit_q_coords = mygpu_unit_q_coords(ctx) & (inputs >> VARYING_SLOT_TEX0);
    key->flat_colors = reads_color && rast->flatshade;
    key->two_sided = reads_color && rast->light_twoside;
    key->points = mygpu_kinds_drawn(&ctx->setup_key) & BITFIELD_BIT(MYGPU_POINT);

@@ -27,7 +27,7 @@ mygpu_bind_vertex_elements(struct pipe_context *pctx, void *state)
    struct mygpu_context *ctx = mygpu_context(pctx);
 
    ctx->vertex_elements = state;
-   ctx->dirty |= MYGPU_DIRTY_VERTEX;
+   ctx->dirty |= MYGPU_DIRTY_VERTEX | MYGPU_DIRTY_RASTER;
 }
 
 static void
@@ -46,6 +46,25 @@ attributes_in_use(const struct mygpu_context *ctx)
 {
    return MIN2(ctx->stage[PIPE_SHADER_VERTEX].shader->info.attribute_count,
                ctx->vertex_elements ? ctx->vertex_elements->count : 0);
+}
+
+unsigned
+mygpu_unit_q_coords(const struct mygpu_context *ctx)
+{
+   const struct mygpu_shader_info *info = &ctx->stage[PIPE_SHADER_VERTEX].shader->info;
+   unsigned coords = 0;
+
+   if (ctx->stage[PIPE_SHADER_GEOMETRY].shader)
+      return 0;
+
+   for (unsigned i = 0; i < attributes_in_use(ctx); i++) {
+      enum pipe_format format = ctx->vertex_elements->elements[i].src_format;
+
+      if (info->q_from_attribute[i] && !util_format_has_alpha(format) &&
+          !util_format_is_pure_integer(format))
+         coords |= info->q_from_attribute[i];
+   }
+   return coords;
 }
 
 bool
