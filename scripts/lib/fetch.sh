@@ -20,7 +20,7 @@ trixie_update() {
    [ -n "${trixie_updated:-}" ] && return
    local mirror kind
    mirror=$(debian_mirror)
-   [ -n "$mirror" ] || { echo "apt's sources name no Debian mirror"; return 1; }
+   [ -n "$mirror" ] || { echo "E: apt's sources name no Debian mirror"; return 1; }
 
    mkdir -p "$cache/apt/lists/partial" "$cache/apt/cache/archives/partial"
    for kind in deb deb-src; do
@@ -36,14 +36,23 @@ trixie_get() {
    trixie_update && mkdir -p "$directory" && (cd "$directory" && trixie_apt "$@")
 }
 
+# fetch_or_die WHAT ADVICE DIRECTORY APT-ARGUMENTS...
+fetch_or_die() {
+   local what=$1 advice=$2 log=$build/logs/fetch.log
+   shift 2
+   say "fetching $what from Debian 13"
+   mkdir -p "$build/logs"
+   trixie_get "$@" >"$log" 2>&1 ||
+      die "could not download $what ($(sed -n '/^E: /{s///p;q}' "$log"));" \
+         "check the network and apt's Debian mirror, $advice"
+}
+
 # need_unpacked PACKAGE: leaves Debian 13's PACKAGE unpacked in $cache/PACKAGE.
 need_unpacked() {
    [ -d "$cache/$1" ] && return
-   say "fetching $1 from Debian 13"
    local work=$cache/$1.partial
    rm -rf "$work"
-   logged "$build/logs/fetch.log" trixie_get "$work" download "$1" ||
-      die "could not download $1; check the network and apt's Debian mirror, then run this again"
+   fetch_or_die "$1" "then run this again" "$work" download "$1"
    dpkg-deb -x "$work"/*.deb "$work/tree"
    mv "$work/tree" "$cache/$1"
    rm -rf "$work"
@@ -51,10 +60,8 @@ need_unpacked() {
 
 # Debian 13's mesa source package, whose orig tarball is the pinned Mesa.
 fetch_mesa_source() {
-   say "fetching Mesa from Debian 13"
-   logged "$build/logs/fetch.log" trixie_get "$cache/source" source --download-only mesa ||
-      die "could not download Mesa; check the network and apt's Debian mirror, or run:" \
-         "scripts/build --mesa-tarball mesa-25.0.7.tar.xz"
+   fetch_or_die Mesa "or run scripts/build --mesa-tarball mesa-25.0.7.tar.xz" \
+      "$cache/source" source --download-only mesa
 }
 
 need_build_tools() {
