@@ -7,6 +7,7 @@
 #include <linux/dma-mapping.h>
 #include <linux/io.h>
 #include <linux/moduleparam.h>
+#include <linux/sched.h>
 
 #include <drm/drm_drv.h>
 #include <drm/drm_managed.h>
@@ -51,6 +52,7 @@ static bool mygpu_wait(struct mygpu_ring *ring)
 {
 	ktime_t start = ktime_get(), last_advance = start;
 
+	cond_resched();
 	for (;;) {
 		/* The time comes first, so that being preempted cannot look like a hang. */
 		ktime_t now = ktime_get();

@@ -129,28 +129,32 @@ static void mygpu_sched_fini(struct drm_device *drm, void *sched)
 	drm_sched_fini(sched);
 }
 
+static int mygpu_sched_create(struct mygpu_device *gpu)
+{
+#ifdef MYGPU_SCHED_INIT_ARGS
+	const struct drm_sched_init_args args = {
+		.ops = &mygpu_sched_ops,
+		.num_rqs = DRM_SCHED_PRIORITY_COUNT,
+		.credit_limit = 1,
+		.timeout = MAX_SCHEDULE_TIMEOUT,
+		.name = "mygpu",
+		.dev = gpu->drm.dev,
+	};
+
+	return drm_sched_init(&gpu->sched, &args);
+#else
+	return drm_sched_init(&gpu->sched, &mygpu_sched_ops, NULL, DRM_SCHED_PRIORITY_COUNT, 1, 0,
+			      MAX_SCHEDULE_TIMEOUT, NULL, NULL, "mygpu", gpu->drm.dev);
+#endif
+}
+
 int mygpu_sched_init(struct mygpu_device *gpu)
 {
-	int err = drmm_mutex_init(&gpu->drm, &gpu->reap_lock);
+	int err;
 
-	if (err)
-		return err;
 	INIT_LIST_HEAD(&gpu->ended_jobs);
 	spin_lock_init(&gpu->ended_lock);
-
-#ifdef MYGPU_SCHED_INIT_ARGS
-	err = drm_sched_init(&gpu->sched, &(struct drm_sched_init_args){
-						  .ops = &mygpu_sched_ops,
-						  .num_rqs = DRM_SCHED_PRIORITY_COUNT,
-						  .credit_limit = 1,
-						  .timeout = MAX_SCHEDULE_TIMEOUT,
-						  .name = "mygpu",
-						  .dev = gpu->drm.dev,
-					  });
-#else
-	err = drm_sched_init(&gpu->sched, &mygpu_sched_ops, NULL, DRM_SCHED_PRIORITY_COUNT, 1, 0,
-			     MAX_SCHEDULE_TIMEOUT, NULL, NULL, "mygpu", gpu->drm.dev);
-#endif
+	err = drmm_mutex_init(&gpu->drm, &gpu->reap_lock) ?: mygpu_sched_create(gpu);
 	return err ?: drmm_add_action_or_reset(&gpu->drm, mygpu_sched_fini, &gpu->sched);
 }
 

@@ -7,7 +7,7 @@ $schema: http://devicetree.org/meta-schemas/core.yaml#
 title: Vortex RISC-V GPU
 
 maintainers:
-  - dri-devel@lists.freedesktop.org
+  - The mygpu authors <mygpu@mygpu.invalid>
 
 description: |
   A 32-bit Vortex 3.0 behind its command processor. Its shape and features are

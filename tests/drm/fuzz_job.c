@@ -101,6 +101,8 @@ watch_launch(void)
    const uint32_t *dcrs = device.dcrs;
    REQUIRE(dcrs[MYGPU_DCR_GRID_SIZE_X] && dcrs[MYGPU_DCR_GRID_SIZE_Y] &&
            dcrs[MYGPU_DCR_GRID_SIZE_Z]);
+   REQUIRE(dcrs[MYGPU_DCR_GRID_SIZE_X] * dcrs[MYGPU_DCR_GRID_SIZE_Y] >=
+           device.encoder.shape.min_launch_blocks);
    REQUIRE(dcrs[MYGPU_DCR_BLOCK_THREADS] == device.encoder.shape.lanes);
    REQUIRE(dcrs[MYGPU_DCR_START_PC] % 4 == 0 && is_device_range(dcrs[MYGPU_DCR_START_PC], 4));
    REQUIRE(is_device_range(dcrs[MYGPU_DCR_ARGUMENT], 4));
@@ -254,8 +256,11 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
    /* The smallest ring, with both counters about to carry. */
    device = (struct device){.head = 0xffffff00, .tail = 0xffffff00, .retired = 0xfffffff0};
    struct mygpu_encoder *encoder = &device.encoder;
-   encoder->shape = (struct mygpu_shape){
-      .lanes = 4, .cores = 2, .ring_size_log2 = 8, .has_tex = take_bytes(1) & 1};
+   encoder->shape = (struct mygpu_shape){.lanes = 4,
+                                         .cores = 2,
+                                         .min_launch_blocks = 7,
+                                         .ring_size_log2 = 8,
+                                         .has_tex = take_bytes(1) & 1};
    encoder->ring.ops = &ops;
    void *memory = malloc(mygpu_ring_memory_size(&encoder->shape));
    mygpu_ring_start(&encoder->ring, &encoder->shape, memory, 0);

@@ -19,9 +19,9 @@ if with_tools.contains('drm-shim')
       c_args : [mygpu_c_args],
       include_directories : [inc_mygpu],
       link_with : libmygpu_recording,
-      link_args : [ld_args_gc_sections],
+      link_args : [ld_args_gc_sections, '-Wl,--disable-new-dtags'],
       dependencies : [idep_mygpu_backend, idep_mygpu_hw],
-      # Where the model is.
+      # Where the model is. As RPATH and not RUNPATH, it also holds when a sanitizer wraps dlopen.
       build_rpath : '$ORIGIN/../sim',
       install_rpath : get_option('prefix') / get_option('libdir'),
       install : true,
