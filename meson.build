@@ -29,7 +29,7 @@ endif
 if get_option('sanitize') != 'none'
   sanitizers = {'address' : 'address,undefined', 'thread' : 'thread'}
   sanitize_arg = '-fsanitize=' + sanitizers[get_option('sanitize')]
-  own_c_args += [sanitize_arg, '-fno-sanitize-recover=undefined', '-fno-omit-frame-pointer', '-g']
+  own_c_args += [sanitize_arg, '-fno-sanitize-recover=undefined', '-fno-omit-frame-pointer', '-g', '-O1']
   sanitizer_runtime = run_command(
     meson.get_compiler('c').cmd_array(),
     '-print-file-name=lib@0@san.so'.format(get_option('sanitize')[0]),

@@ -102,9 +102,13 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog='scripts/piglit', description=__doc__)
     parser.add_argument('--sample', action='store_true',
                         help='run all of "first", and a fixed fraction of the other lists')
+    parser.add_argument('--thin', type=int, default=1, metavar='N',
+                        help='run only every Nth of the tests chosen')
     parser.add_argument('lists', nargs='*', metavar='LIST',
                         help=f'{", ".join(LISTS)}; all of them by default')
     args = parser.parse_args()
+    if args.thin < 1:
+        parser.error('--thin takes a number from 1 up')
     for name in set(args.lists) - set(LISTS):
         parser.error(f'no list is named "{name}"')
 
@@ -114,7 +118,7 @@ def main() -> int:
     except ValueError as error:
         sys.exit(f'tests/piglit/expected.txt: {error}')
 
-    chosen = {name: select(name, args.sample) for name in args.lists or LISTS}
+    chosen = {name: select(name, args.sample)[::args.thin] for name in args.lists or LISTS}
     results = {}
     for platform in dict.fromkeys(LISTS[name].platform for name in chosen):
         tests = sorted({test for name in chosen if LISTS[name].platform == platform
