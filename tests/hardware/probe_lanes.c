@@ -61,7 +61,7 @@ note_mask(struct probe *probe)
 static void
 splits(struct probe *probe)
 {
-   const uint8_t tokens = REG_TEMP + 1, depth = 3;
+   const int tokens = REG_TEMP + 1, depth = 3;
    struct program *p = begin(probe);
 
    /* A word for each warp. */
@@ -69,13 +69,13 @@ splits(struct probe *probe)
    EMIT(p, ADDI, .rd = REG_RESULT);
    probe->outputs++;
 
-   for (uint8_t i = 0; i < depth; i++) {
+   for (int i = 0; i < depth; i++) {
       EMIT(p, SRLI, .rd = REG_TEMP, .rs = {REG_A}, .imm = 8 + i);
       EMIT_OP(p, i % 2 ? MYGPU_OP_SPLIT_N : MYGPU_OP_SPLIT, .rd = tokens + i, .rs = {REG_TEMP});
       probe_output(probe, X, tokens + i);
       note_mask(probe);
    }
-   for (uint8_t i = depth; i-- > 0;)
+   for (int i = depth; i-- > 0;)
       EMIT(p, JOIN, .rs = {tokens + i});
 
    EMIT(p, PRED_N, .rs = {REG_C, REG_D});
@@ -90,7 +90,7 @@ loads(struct probe *probe)
 {
    struct program *p = begin(probe);
 
-   for (uint8_t index = REG_A; index <= REG_B; index++) {
+   for (int index = REG_A; index <= REG_B; index++) {
       for (enum mygpu_opcode op = MYGPU_OP_LB; op <= MYGPU_OP_LHU; op++) {
          int size = op == MYGPU_OP_LW ? 4 : op == MYGPU_OP_LH || op == MYGPU_OP_LHU ? 2 : 1;
 

@@ -8,6 +8,7 @@
 #include <signal.h>
 #include <stdbool.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 struct sim_threads {
    sim_task *task;
@@ -18,6 +19,8 @@ struct sim_threads {
    unsigned next, count, running;
    bool help_wanted, quit;
 
+   /* A forked child has none of the helpers, and must not wait for them. */
+   pid_t process;
    unsigned helper_count, max_helpers;
    pthread_t helpers[];
 };
@@ -77,6 +80,7 @@ sim_threads_create(unsigned max_helpers, sim_task *task, void *data)
    if (!threads)
       return NULL;
 
+   threads->process = getpid();
    threads->task = task;
    threads->data = data;
    threads->max_helpers = max_helpers;
@@ -89,8 +93,10 @@ sim_threads_create(unsigned max_helpers, sim_task *task, void *data)
 void
 sim_threads_destroy(struct sim_threads *threads)
 {
-   if (!threads)
+   if (!threads || threads->process != getpid()) {
+      free(threads);
       return;
+   }
 
    pthread_mutex_lock(&threads->lock);
    threads->quit = true;
@@ -124,7 +130,8 @@ void
 sim_threads_ask_for_help(struct sim_threads *threads)
 {
    pthread_mutex_lock(&threads->lock);
-   bool wake = !threads->help_wanted && threads->next < threads->count;
+   bool wake =
+      !threads->help_wanted && threads->next < threads->count && threads->process == getpid();
    threads->help_wanted = true;
    if (wake && threads->helper_count < threads->max_helpers)
       start_helpers(threads);
