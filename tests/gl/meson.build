@@ -39,8 +39,15 @@ test('gl binding notex', env, args : ['MYGPU_DEBUG=notex', mygpu_run, gl_binding
 
 gl_quad = executable('quad', 'quad.c', dependencies : idep_gl_harness)
 
+# Meson sets MALLOC_PERTURB_, which would make calloc fill the gigabytes that these never touch.
+lazy_memory = ['MALLOC_PERTURB_=0']
 survival = {}
-foreach name, settings : {'bounds' : [], 'hang' : ['MYGPU_TIMEOUT=1'], 'memory' : [], 'threads' : []}
+foreach name, settings : {
+  'bounds' : [],
+  'hang' : ['MYGPU_TIMEOUT=1'],
+  'memory' : lazy_memory,
+  'threads' : [],
+}
   program = executable(
     'survival_' + name,
     f'survival_@name@.c',
@@ -49,7 +56,12 @@ foreach name, settings : {'bounds' : [], 'hang' : ['MYGPU_TIMEOUT=1'], 'memory' 
   test('survival ' + name, env, args : [settings, mygpu_run, program], kwargs : gl_test)
   survival += {name : program}
 endforeach
-test('survival rounds', env, args : [mygpu_run, survival['memory'], '100000'], kwargs : gl_test)
+test(
+  'survival rounds',
+  env,
+  args : [lazy_memory, mygpu_run, survival['memory'], '100000'],
+  kwargs : gl_test,
+)
 test(
   'survival cache',
   find_program('python3'),
