@@ -46,12 +46,13 @@ place_level_in_tex(struct mygpu_level_descriptor *out, unsigned level, unsigned 
 
    for (unsigned axis = 0; axis < 2; axis++) {
       uint32_t texel = 1u << (MYGPU_TEX_COORD_BITS - (size_log2[axis] - level));
+      uint32_t half_texel = texel / 2;
       uint32_t extent = texel * out->size[axis];
 
       out->tex_extent[axis] = extent;
-      out->tex_min[axis] = texel / 2;
+      out->tex_min[axis] = half_texel;
       /* Just short of the centre the last texel has all the weight, and none beyond it is read. */
-      out->tex_max[axis] = MAX2(extent - texel / 2 - 1, texel / 2);
+      out->tex_max[axis] = MAX2(extent - half_texel - 1, half_texel);
    }
    out->tex_layer_step = out->tex_extent[1];
 }
