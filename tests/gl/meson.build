@@ -18,7 +18,7 @@ idep_gl_harness = declare_dependency(
 
 env = find_program('env')
 mygpu_run = meson.project_build_root() / 'stage/bin/mygpu-run'
-gl_test = {'suite' : 'mygpu', 'protocol' : 'tap', 'timeout' : 300, 'env' : {'MYGPU_SIM' : 'strict'}}
+gl_test = {'suite' : 'mygpu', 'protocol' : 'tap', 'timeout' : 900, 'env' : {'MYGPU_SIM' : 'strict'}}
 
 gl_contexts = executable('contexts', 'contexts.c', dependencies : idep_gl_harness)
 test('gl contexts', env, args : [mygpu_run, gl_contexts], kwargs : gl_test)

@@ -26,7 +26,7 @@ swap_if(nir_builder *b, nir_def *condition, nir_def *pair)
 static nir_def *
 exit_boundary(nir_builder *b, nir_def *end, nir_def *sign)
 {
-   const float half = MYGPU_SUBPIXELS / 2;
+   const float half = MYGPU_SUBPIXELS / 2.0f;
    nir_def *corner = nir_i2f32(b, nir_iand_imm(b, nir_f2i32(b, end), -MYGPU_SUBPIXELS));
    nir_def *centre = nir_fadd_imm(b, corner, half);
    nir_def *offset = nir_fsub(b, end, centre);

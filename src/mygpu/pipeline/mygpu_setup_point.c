@@ -19,7 +19,7 @@ point_size(nir_builder *b, nir_def *vertex)
 static nir_def *
 snap_centre(nir_builder *b, nir_def *centre, nir_def *size)
 {
-   nir_def *half = nir_imm_float(b, MYGPU_SUBPIXELS / 2);
+   nir_def *half = nir_imm_float(b, MYGPU_SUBPIXELS / 2.0f);
    nir_def *odd = nir_test_mask(b, nir_f2i32(b, size), 1);
    nir_def *shift = nir_bcsel(b, odd, half, nir_imm_float(b, 0));
    nir_def *rule = nir_vec2(b, nir_imm_float(b, 0), nir_i2f32(b, mygpu_arg(b, setup, bottom_rule)));
@@ -65,7 +65,7 @@ mygpu_setup_point(nir_builder *b, const struct mygpu_setup *setup, nir_def *vert
       centre = snap_centre(b, centre, size);
    }
 
-   nir_def *radius = nir_fmul_imm(b, size, MYGPU_SUBPIXELS / 2);
+   nir_def *radius = nir_fmul_imm(b, size, MYGPU_SUBPIXELS / 2.0f);
    nir_def *min = mygpu_snap(b, nir_fsub(b, centre, radius));
    nir_def *max = mygpu_snap(b, nir_fadd(b, centre, radius));
    nir_def *top_right = nir_vec2(b, nir_channel(b, max, 0), nir_channel(b, min, 1));
