@@ -14,7 +14,7 @@ import tempfile
 import unittest
 from pathlib import Path
 
-MYGPU_RUN, QUAD, OTHER_BACKEND = map(os.path.abspath, sys.argv[1:4])
+MYGPU_RUN, QUAD, OTHER_BACKEND = (os.path.abspath(name) for name in sys.argv[1:4])
 TOOLS = Path(MYGPU_RUN).parent
 SIZE = 16
 HEADER_SIZE = 32
@@ -53,11 +53,16 @@ class OtherBuilds(unittest.TestCase):
                                        (0x24, 1 << 5, b'Zicond'), (0x04, 1, b'stuck'),
                                        (0x08, 1, b'no Vortex 3.0')):
             result = quad(**other_build(register, bits))
-            self.assertEqual((result.returncode, result.stderr.count(reason)), (1, 1), result.stderr)
+            self.assertEqual((result.returncode, result.stderr.count(reason)), (1, 1), reason)
 
     def test_ring_that_stands_still_times_out(self) -> None:
         result = quad(**other_build(0x128, 1 << 20), TEST_AFTER_JOBS='1', MYGPU_TIMEOUT='1')
         self.assertIn(b'has run for 1 s; the device is lost', result.stderr)
+
+    def test_program_without_opengl_loads_no_backend(self) -> None:
+        maps = run(MYGPU_RUN, 'cat', '/proc/self/maps').stdout
+        self.assertIn(b'libmygpu_drm_shim', maps)
+        self.assertNotIn(b'libmygpu_sim', maps)
 
     def test_bad_timeout(self) -> None:
         for text in ('0', '-1', 'soon', '1.5', '9' * 30):
@@ -119,7 +124,7 @@ class Recordings(unittest.TestCase):
             self.assertRegex(result.stderr, rb'\A.*a frame .*' + reason + rb'.*\n\Z')
 
     def test_replay_draws_the_same_pixels(self) -> None:
-        for index, settings in enumerate(({}, other_build())):
+        for index, settings in enumerate([{'MYGPU_DEVICE': 'sim'}, other_build()]):
             saved = self.directory / str(index)
             result = run(TOOLS / 'mygpu-replay', '--save', saved, self.path, **settings)
             self.assertEqual(result.returncode, 0, result.stderr)

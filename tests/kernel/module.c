@@ -22,7 +22,7 @@
 #define SECRET     0x5ec2e7u
 
 /* Long enough to be caught running. */
-#define SLOW_COUNT 20000000
+#define SLOW_COUNT 60000000
 
 static const char *driver_directory, *device_name;
 
