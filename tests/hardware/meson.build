@@ -12,12 +12,22 @@ executable(
   dependencies : idep_gl_harness,
 )
 
+python = find_program('python3')
 hardware_suite = [files('suite.py'), '--build', meson.project_build_root()]
 foreach name, library : sim_libraries
   test(
     f'hardware probes on the @name@',
-    find_program('/usr/bin/python3', 'python3'),
+    python,
     args : [hardware_suite, '--only', 'probe-*', '--model', library],
     kwargs : sim_test,
   )
 endforeach
+
+# The recorded shapes are narrow, and only wide warps have several groups of lanes.
+test(
+  'hardware probes on both models at 32 lanes',
+  python,
+  args : [hardware_suite, '--only', 'probe-*', sim_libraries['portable model']],
+  env : {'MYGPU_SIM' : 'cores=2,warps=2,threads=32'},
+  kwargs : sim_test,
+)
