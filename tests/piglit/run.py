@@ -24,10 +24,10 @@ class TestList:
 
 LISTS = {
     'first': TestList('OpenGL 2.1 textures', 1),
-    'texture': TestList('Textures, samplers, mipmaps, copies', 16),
-    'api': TestList('The rest of the API', 16),
-    'glsl': TestList('Shader execution', 32),
-    'window': TestList('Tests that need a window', 8, 'glx'),
+    'texture': TestList('Textures, samplers, mipmaps, copies', 8),
+    'api': TestList('The rest of the API', 8),
+    'glsl': TestList('Shader execution', 16),
+    'window': TestList('Tests that need a window', 4, 'glx'),
 }
 
 
