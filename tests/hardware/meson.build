@@ -23,6 +23,8 @@ foreach name, library : sim_libraries
   )
 endforeach
 
+test('hardware frames', python, args : [hardware_suite, '--only', 'frame-*'], kwargs : sim_test)
+
 # The recorded shapes are narrow, and only wide warps have several groups of lanes.
 test(
   'hardware probes on both models at 32 lanes',
