@@ -94,7 +94,7 @@ def table(chosen: dict[str, list[str]], results: dict[str, str]) -> str:
     for name, tests in chosen.items():
         passed = sum(results[test] == 'pass' for test in tests)
         rows.append(f'| `{name}` | {LISTS[name].area} | {len(tests):,} | {passed:,} '
-                    f'| {passed / len(tests):.1%} |')
+                    f'| {passed / len(tests):.2%} |')
     return '\n'.join(rows)
 
 
