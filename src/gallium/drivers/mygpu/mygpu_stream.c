@@ -6,9 +6,10 @@
 
 #include "util/u_math.h"
 
-#define CHUNK_SIZE    (256 * 1024)
-#define SPARE_CHUNKS  4
-#define LARGEST_SPARE (8 * 1024 * 1024)
+#define CHUNK_SIZE (256 * 1024)
+
+/* New chunks are slow to map and fault in, so a stream keeps what a large job needs. */
+#define SPARE_BYTES (10 * 1024 * 1024)
 
 void
 mygpu_stream_init(struct mygpu_stream *stream, uint32_t bo_flags)
@@ -84,16 +85,18 @@ mygpu_stream_alloc(struct mygpu_stream *stream, struct mygpu_winsys *ws, uint32_
 void
 mygpu_stream_reset(struct mygpu_stream *stream, struct mygpu_winsys *ws)
 {
-   /* Chunks big enough for a frame's readback stay; the oldest spares make way. */
-   list_for_each_entry_safe(struct mygpu_stream_chunk, chunk, &stream->chunks, link) {
+   uint64_t kept = 0;
+
+   /* The chunks just used go first, so that old spares make way. */
+   list_splice(&stream->chunks, &stream->spare);
+   list_inithead(&stream->chunks);
+   stream->used = 0;
+
+   list_for_each_entry_safe(struct mygpu_stream_chunk, chunk, &stream->spare, link) {
       chunk->used = 0;
-      if (chunk->memory.bo.size > LARGEST_SPARE)
+      if (kept + chunk->memory.bo.size > SPARE_BYTES)
          destroy_chunk(chunk, ws);
       else
-         list_move_to(&chunk->link, &stream->spare);
+         kept += chunk->memory.bo.size;
    }
-
-   while (list_length(&stream->spare) > SPARE_CHUNKS)
-      destroy_chunk(list_last_entry(&stream->spare, struct mygpu_stream_chunk, link), ws);
-   stream->used = 0;
 }
