@@ -19,8 +19,12 @@ class Run:
     counters: dict[str, int]
     resident_mib: float
 
+    def values(self, label: str) -> list[str]:
+        """What follows the label, on each line that has it. A backend may print lines too."""
+        return re.findall(f'^{label} (.*)', self.output, re.MULTILINE)
+
     def frame_seconds(self) -> list[float]:
-        return [float(line) for line in self.output.splitlines()[1:]]
+        return [float(value) for value in self.values('frame')]
 
 
 @dataclass(frozen=True)

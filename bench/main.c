@@ -88,7 +88,7 @@ main(int argc, char **argv)
    int size = parse_number(argv[2]), frames = parse_number(argv[3]);
    EGLContext context = headless_context(HEADLESS_GL_2_1, EGL_NO_CONTEXT);
 
-   printf("%s\n", glGetString(GL_RENDERER));
+   printf("renderer %s\n", glGetString(GL_RENDERER));
    (*workload)->prepare(size);
    glFinish();
 
@@ -97,7 +97,7 @@ main(int argc, char **argv)
 
       (*workload)->frame(size, i);
       glFinish();
-      printf("%.9f\n", seconds() - start);
+      printf("frame %.9f\n", seconds() - start);
    }
 
    if (glGetError() != GL_NO_ERROR)

@@ -37,8 +37,9 @@ class Bench:
 
     def run(self, driver: Driver, workload: str, size: int, frames: int) -> Run:
         run = driver.run(str(self.program), workload, str(size), str(frames))
-        if not run.output.startswith(driver.renderer):
-            raise BenchError(f'wanted {driver.name}, but {run.output.splitlines()[0]} ran')
+        renderer = run.values('renderer')[0]
+        if not renderer.startswith(driver.renderer):
+            raise BenchError(f'wanted {driver.name}, but {renderer} ran')
         return run
 
     def frame_counts(self, driver: Driver, workload: str, size: int) -> dict[str, int]:
