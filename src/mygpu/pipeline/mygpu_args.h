@@ -136,7 +136,6 @@ enum mygpu_primitive_kind {
    MYGPU_POINT,
    MYGPU_LINE,
    MYGPU_TRIANGLE,
-   MYGPU_KIND_COUNT,
 };
 
 struct mygpu_user_plane_args {

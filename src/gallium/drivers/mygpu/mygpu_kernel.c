@@ -163,7 +163,7 @@ mygpu_upload_kernel(struct mygpu_queue *queue, const struct mygpu_binary *binary
    memcpy(lines, binary->code, binary->size);
 
    mygpu_queue_lock(queue);
-   bool uploaded = mygpu_memory_create_or_reclaim(queue, size, &kernel->code) &&
+   bool uploaded = mygpu_memory_create(queue, size, &kernel->code) &&
                    mygpu_queue_upload(queue, &kernel->code, 0, lines, size);
    if (!uploaded)
       mygpu_memory_destroy(queue, &kernel->code);

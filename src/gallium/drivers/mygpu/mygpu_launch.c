@@ -22,8 +22,7 @@ mygpu_reserve_workspace(struct mygpu_screen *screen, enum mygpu_workspace which,
       size = util_next_power_of_two64(MAX2(size, SMALLEST_WORKSPACE));
 
    mygpu_memory_destroy(&screen->queue, memory);
-   if (size <= screen->ws->info.memory_size &&
-       mygpu_memory_create_or_reclaim(&screen->queue, size, memory))
+   if (size <= screen->ws->info.memory_size && mygpu_memory_create(&screen->queue, size, memory))
       return true;
 
    mesa_loge("mygpu: no device memory for %" PRIu64 " bytes of workspace, so a draw is skipped",

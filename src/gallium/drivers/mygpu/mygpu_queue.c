@@ -143,22 +143,14 @@ mygpu_queue_reclaim(struct mygpu_queue *queue)
 }
 
 bool
-mygpu_memory_create(struct mygpu_queue *queue, uint64_t size, uint32_t flags,
-                    struct mygpu_memory *memory)
+mygpu_memory_create(struct mygpu_queue *queue, uint64_t size, struct mygpu_memory *memory)
 {
    *memory = (struct mygpu_memory){0};
-   return mygpu_bo_create(queue->ws, size, flags, &memory->bo);
-}
-
-bool
-mygpu_memory_create_or_reclaim(struct mygpu_queue *queue, uint64_t size,
-                               struct mygpu_memory *memory)
-{
-   if (mygpu_memory_create(queue, size, MYGPU_BO_DEVICE, memory))
+   if (mygpu_bo_create(queue->ws, size, MYGPU_BO_DEVICE, &memory->bo))
       return true;
 
    mygpu_queue_reclaim(queue);
-   return mygpu_memory_create(queue, size, MYGPU_BO_DEVICE, memory);
+   return mygpu_bo_create(queue->ws, size, MYGPU_BO_DEVICE, &memory->bo);
 }
 
 void
@@ -235,7 +227,7 @@ mygpu_queue_download(struct mygpu_queue *queue, struct mygpu_memory *src, uint32
       if (!staging.cpu)
          return false;
 
-      mygpu_queue_tex_barrier(queue);
+      mygpu_queue_flush_stores(queue);
       add_transfer(queue, MYGPU_CMD_DOWNLOAD, staging.memory, staging.offset, src, offset + done,
                    piece);
       mygpu_queue_reclaim(queue);
@@ -265,7 +257,7 @@ mygpu_queue_write_tex(struct mygpu_queue *queue, unsigned stage, uint32_t dcr, u
 }
 
 void
-mygpu_queue_tex_barrier(struct mygpu_queue *queue)
+mygpu_queue_flush_stores(struct mygpu_queue *queue)
 {
    if (queue->launched_since_flush)
       flush_caches(queue);

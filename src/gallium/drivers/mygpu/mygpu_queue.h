@@ -67,13 +67,8 @@ void mygpu_queue_pace(struct mygpu_queue *queue);
 /* Waits until the device is idle and all freed memory is back. */
 void mygpu_queue_reclaim(struct mygpu_queue *queue);
 
-/* Flags are MYGPU_BO_*. Returns false when memory runs out. */
-bool mygpu_memory_create(struct mygpu_queue *queue, uint64_t size, uint32_t flags,
-                         struct mygpu_memory *memory);
-
-/* Device memory alone. Before giving up it waits for freed memory, so it comes between launches. */
-bool mygpu_memory_create_or_reclaim(struct mygpu_queue *queue, uint64_t size,
-                                    struct mygpu_memory *memory);
+/* Device memory. Before giving up it waits for freed memory, so it comes between launches. */
+bool mygpu_memory_create(struct mygpu_queue *queue, uint64_t size, struct mygpu_memory *memory);
 
 /* The memory lasts until the commands already recorded have run. */
 void mygpu_memory_destroy(struct mygpu_queue *queue, struct mygpu_memory *memory);
@@ -97,7 +92,7 @@ void mygpu_queue_write_tex(struct mygpu_queue *queue, unsigned stage, uint32_t d
 
 /* Makes what launches have stored visible to TEX and to transfers, which have caches of their own.
  */
-void mygpu_queue_tex_barrier(struct mygpu_queue *queue);
+void mygpu_queue_flush_stores(struct mygpu_queue *queue);
 
 void mygpu_queue_launch(struct mygpu_queue *queue, struct mygpu_memory *code, uint32_t code_offset,
                         struct mygpu_slice args, unsigned blocks);

@@ -70,7 +70,7 @@ allocate_copies(struct mygpu_queue *queue, struct mygpu_resource *resource)
    uint32_t size = resource->layout.size;
 
    mygpu_queue_lock(queue);
-   bool created = mygpu_memory_create_or_reclaim(queue, size, &resource->memory);
+   bool created = mygpu_memory_create(queue, size, &resource->memory);
    mygpu_queue_unlock(queue);
 
    if (!created)
@@ -198,7 +198,7 @@ mygpu_resource_read(struct mygpu_queue *queue, struct mygpu_resource *resource,
 
    while (mygpu_ranges_find(&resource->host_newer, range, &stale)) {
       if (resource->rendered)
-         mygpu_queue_tex_barrier(queue);
+         mygpu_queue_flush_stores(queue);
       if (!mygpu_queue_upload(queue, &resource->memory, stale.start, resource->host + stale.start,
                               stale.end - stale.start))
          break;

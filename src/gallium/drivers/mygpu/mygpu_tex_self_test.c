@@ -92,7 +92,7 @@ run_probes(struct mygpu_screen *screen, struct mygpu_kernel *kernel, struct test
    struct mygpu_queue *queue = &screen->queue;
    struct mygpu_memory memory;
 
-   if (!mygpu_memory_create(queue, sizeof(*host), MYGPU_BO_DEVICE, &memory))
+   if (!mygpu_memory_create(queue, sizeof(*host), &memory))
       return false;
 
    struct mygpu_slice args = mygpu_begin_launch(screen, kernel, sizeof(struct test_args));

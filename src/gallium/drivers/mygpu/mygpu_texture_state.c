@@ -200,7 +200,7 @@ mygpu_emit_textures(struct mygpu_queue *queue, const struct mygpu_texture_bindin
          out->tex_levels = tex_levels(view, key);
          write_tex_registers(queue, view, key);
          if (texture->rendered)
-            mygpu_queue_tex_barrier(queue);
+            mygpu_queue_flush_stores(queue);
       }
    }
 }
