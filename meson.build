@@ -38,8 +38,11 @@ if get_option('sanitize') != 'none'
   add_global_link_arguments(sanitize_arg, language : ['c', 'cpp'])
 endif
 meson.override_dependency(
-  'mygpu-flags',
-  declare_dependency(variables : {'c_args' : ' '.join(own_c_args)}),
+  'mygpu-checks',
+  declare_dependency(
+    sources : get_option('checks') ? files('checks/nir_checks.c') : [],
+    variables : {'c_args' : ' '.join(own_c_args)},
+  ),
 )
 
 mesa = subproject(
@@ -75,7 +78,6 @@ add_project_arguments(mesa.get_variable('c_args'), language : 'c')
 
 mygpu_c_args = mesa.get_variable('mygpu_c_args')
 inc_mygpu = mesa.get_variable('inc_mygpu')
-idep_mygpu_nir = mesa.get_variable('idep_mygpu_nir')
 idep_mesautil = mesa.get_variable('idep_mesautil')
 dep_libdrm = mesa.get_variable('dep_libdrm')
 dep_dl = mesa.get_variable('dep_dl')

@@ -3,12 +3,12 @@
 
 inc_mygpu = [inc_include, inc_src, include_directories('.')]
 mygpu_c_args = [no_override_init_args]
-idep_mygpu_nir = idep_nir
+dep_mygpu_checks = null_dep
 
 # mygpu's own top-level build hands down flags for our code alone.
 if meson.is_subproject()
-  mygpu_c_args += dependency('mygpu-flags').get_variable('c_args').split()
-  subdir('checks')
+  dep_mygpu_checks = dependency('mygpu-checks')
+  mygpu_c_args += dep_mygpu_checks.get_variable('c_args').split()
 endif
 
 # Each directory may use those above it.

@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "mygpu/pipeline/mygpu_format.h"
+#include "mygpu/pipeline/format/mygpu_format.h"
 
 #define ROUNDS 24
 

@@ -35,12 +35,12 @@ libmygpu_compiler = static_library(
   ),
   c_args : [mygpu_c_args],
   include_directories : [inc_mygpu],
-  dependencies : [idep_mygpu_hw, idep_mygpu_nir, idep_mesautil, dep_m],
+  dependencies : [idep_mygpu_hw, idep_nir, idep_mesautil, dep_m, dep_mygpu_checks],
   gnu_symbol_visibility : 'hidden',
   build_by_default : false,
 )
 
 idep_mygpu_compiler = declare_dependency(
   link_with : libmygpu_compiler,
-  dependencies : [idep_mygpu_hw, idep_mygpu_nir, idep_mesautil],
+  dependencies : [idep_mygpu_hw, idep_nir, idep_mesautil],
 )

@@ -18,9 +18,9 @@
 
 #include "compiler/nir/nir.h"
 
+#include "mygpu/pipeline/fragment/mygpu_tint.h"
+#include "mygpu/pipeline/texture/mygpu_texture.h"
 #include "mygpu_args.h"
-#include "mygpu_texture.h"
-#include "mygpu_tint.h"
 
 /* What a shader needs and makes, whatever the state. */
 struct mygpu_shader_info {

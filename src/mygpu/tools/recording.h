@@ -7,7 +7,7 @@
 #include "mygpu/job/mygpu_job.h"
 #include "util/u_dynarray.h"
 
-#include "mygpu_record_format.h"
+#include "mygpu/record/mygpu_record_format.h"
 
 struct recorded_buffer {
    struct mygpu_job_bo bo;

@@ -3,7 +3,7 @@
 /* What the driver tells the state tracker that it can do. */
 
 #include "mygpu/layout/mygpu_layout.h"
-#include "mygpu/pipeline/mygpu_texture.h"
+#include "mygpu/pipeline/texture/mygpu_texture.h"
 #include "util/u_screen.h"
 
 #include "mygpu_screen.h"

@@ -2,7 +2,7 @@
 
 /* Which formats serve for what. */
 
-#include "mygpu/pipeline/mygpu_format.h"
+#include "mygpu/pipeline/format/mygpu_format.h"
 
 #include "mygpu_screen.h"
 

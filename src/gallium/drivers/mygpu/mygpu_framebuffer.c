@@ -5,6 +5,7 @@
 #include "util/u_framebuffer.h"
 #include "util/u_inlines.h"
 #include "util/u_memory.h"
+#include "util/u_sample_positions.h"
 
 static struct pipe_surface *
 mygpu_create_surface(struct pipe_context *pctx, struct pipe_resource *texture,
@@ -35,17 +36,6 @@ mygpu_set_framebuffer(struct pipe_context *pctx, const struct pipe_framebuffer_s
    util_copy_framebuffer_state(&ctx->framebuffer, state);
    ctx->framebuffer.samples = util_framebuffer_get_num_samples(state);
    ctx->dirty |= MYGPU_DIRTY_SETUP | MYGPU_DIRTY_RASTER;
-}
-
-static void
-mygpu_get_sample_position(struct pipe_context *pctx, unsigned samples, unsigned sample,
-                          float *position)
-{
-   for (unsigned axis = 0; axis < 2; axis++) {
-      int offset = samples == MYGPU_MSAA_SAMPLES ? mygpu_sample_offset(sample, axis) : 0;
-
-      position[axis] = 0.5f + (float)offset / MYGPU_SUBPIXELS;
-   }
 }
 
 static unsigned
@@ -101,5 +91,5 @@ mygpu_init_framebuffer_functions(struct pipe_context *pctx)
    pctx->create_surface = mygpu_create_surface;
    pctx->surface_destroy = mygpu_surface_destroy;
    pctx->set_framebuffer_state = mygpu_set_framebuffer;
-   pctx->get_sample_position = mygpu_get_sample_position;
+   pctx->get_sample_position = u_default_get_sample_position;
 }

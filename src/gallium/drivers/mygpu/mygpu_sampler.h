@@ -5,7 +5,7 @@
 #pragma once
 
 #include "mygpu/layout/mygpu_descriptor.h"
-#include "mygpu/pipeline/mygpu_texture.h"
+#include "mygpu/pipeline/texture/mygpu_texture.h"
 #include "pipe/p_state.h"
 
 #include "mygpu_ranges.h"

@@ -3,7 +3,7 @@
 /* Sampler views. Each is worked out once, when it is created, and keeps a descriptor on the device.
  */
 
-#include "mygpu/pipeline/mygpu_format.h"
+#include "mygpu/pipeline/format/mygpu_format.h"
 #include "util/u_inlines.h"
 #include "util/u_memory.h"
 

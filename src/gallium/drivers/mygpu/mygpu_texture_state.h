@@ -4,7 +4,7 @@
 
 #pragma once
 
-#include "mygpu/pipeline/mygpu_texture.h"
+#include "mygpu/pipeline/texture/mygpu_texture.h"
 #include "pipe/p_state.h"
 
 struct mygpu_context;

@@ -11,7 +11,7 @@
 #include <unistd.h>
 
 #include "mygpu/job/mygpu_job.h"
-#include "mygpu/tools/mygpu_record_format.h"
+#include "mygpu/record/mygpu_record_format.h"
 #include "util/hash_table.h"
 #include "util/os_time.h"
 #include "util/ralloc.h"

@@ -1,0 +1,138 @@
+/* SPDX-License-Identifier: MIT */
+
+/* Orders the work on a stamp: tests before the shader if they may go there, and writes after it. */
+
+#include "fragment_private.h"
+
+static nir_def *
+is_covered(nir_builder *b, const struct mygpu_fragment *fragment)
+{
+   return nir_i2b(b, nir_load_var(b, fragment->coverage));
+}
+
+static nir_def *
+is_quad_covered(nir_builder *b, const struct mygpu_fragment *fragment, unsigned lanes)
+{
+   if (lanes == 4)
+      return nir_vote_any(b, 1, is_covered(b, fragment));
+
+   nir_def *first_lane = nir_iand_imm(b, nir_load_subgroup_invocation(b), ~3);
+   nir_def *quad = nir_ishl(b, nir_imm_int(b, 0xf), first_lane);
+   return nir_i2b(b, nir_iand(b, nir_ballot(b, 1, 32, is_covered(b, fragment)), quad));
+}
+
+static void
+test_if_covered(nir_builder *b, const struct mygpu_fragment *fragment)
+{
+   if (fragment->key->depth_stencil_format != PIPE_FORMAT_NONE) {
+      nir_push_if(b, is_covered(b, fragment));
+      mygpu_test_depth_stencil(b, fragment);
+      nir_pop_if(b, NULL);
+   }
+}
+
+static void
+write_fragment(nir_builder *b, struct mygpu_fragment *fragment)
+{
+   if (fragment->key->count_samples) {
+      nir_def *passed = fragment->key->four_samples
+                           ? nir_bit_count(b, nir_load_var(b, fragment->coverage))
+                           : nir_imm_int(b, 1);
+
+      mygpu_assign(b, fragment->samples_passed,
+                   nir_iadd(b, nir_load_var(b, fragment->samples_passed), passed));
+   }
+   mygpu_write_colors(b, fragment);
+}
+
+void
+mygpu_shade_stamp(nir_builder *b, struct mygpu_fragment *fragment, nir_cf_list *body,
+                  unsigned lanes)
+{
+   const struct mygpu_raster_key *key = fragment->key;
+   const shader_info *info = &b->shader->info;
+   uint64_t slots = fragment->outputs.slots;
+   bool needs_helpers = info->fs.needs_quad_helper_invocations;
+   bool tests_late =
+      info->fs.uses_discard || mygpu_alpha_changes_coverage(key) ||
+      (slots & (BITFIELD64_BIT(FRAG_RESULT_DEPTH) | BITFIELD64_BIT(FRAG_RESULT_STENCIL)));
+
+   fragment->coverage = mygpu_variable(b, "coverage", fragment->inside);
+   if (key->multisample)
+      mygpu_restrict_coverage(b, fragment, mygpu_arg(b, raster, sample_mask));
+   mygpu_apply_stipple(b, fragment);
+
+   if (!tests_late)
+      test_if_covered(b, fragment);
+
+   nir_if *shaded =
+      nir_push_if(b, needs_helpers ? is_quad_covered(b, fragment, lanes) : is_covered(b, fragment));
+
+   fragment->discarded = mygpu_variable(b, "discarded", nir_imm_false(b));
+   mygpu_declare_outputs(b, &fragment->outputs, slots);
+   mygpu_insert_body(b, body);
+   mygpu_keep_if(b, fragment, nir_inot(b, nir_load_var(b, fragment->discarded)));
+   mygpu_apply_alpha(b, fragment);
+
+   if (tests_late)
+      test_if_covered(b, fragment);
+
+   nir_if *survives = needs_helpers || tests_late ? nir_push_if(b, is_covered(b, fragment)) : NULL;
+   write_fragment(b, fragment);
+   if (survives)
+      nir_pop_if(b, survives);
+   nir_pop_if(b, shaded);
+}
+
+static void
+discard_if(nir_builder *b, const struct mygpu_fragment *fragment, nir_def *condition)
+{
+   mygpu_assign(b, fragment->discarded,
+                nir_ior(b, nir_load_var(b, fragment->discarded), condition));
+}
+
+static bool
+lower_intrinsic(nir_builder *b, nir_intrinsic_instr *intr, void *data)
+{
+   const struct mygpu_fragment *fragment = data;
+
+   b->cursor = nir_before_instr(&intr->instr);
+
+   switch (intr->intrinsic) {
+   case nir_intrinsic_store_output:
+      if (nir_intrinsic_base(intr) == MYGPU_BLEND_INPUT)
+         return false;
+      mygpu_lower_store_output(b, &fragment->outputs, intr);
+      return true;
+   case nir_intrinsic_demote:
+   case nir_intrinsic_terminate:
+      discard_if(b, fragment, nir_imm_true(b));
+      nir_instr_remove(&intr->instr);
+      return true;
+   case nir_intrinsic_demote_if:
+   case nir_intrinsic_terminate_if:
+      discard_if(b, fragment, intr->src[0].ssa);
+      nir_instr_remove(&intr->instr);
+      return true;
+   case nir_intrinsic_is_helper_invocation:
+      nir_def_replace(&intr->def, nir_load_var(b, fragment->discarded));
+      return true;
+   default: {
+      nir_def *input = mygpu_fragment_input(b, fragment, intr);
+
+      if (input)
+         nir_def_replace(&intr->def, input);
+      return input;
+   }
+   }
+}
+
+void
+mygpu_lower_fragment(nir_shader *nir, const struct mygpu_fragment *fragment)
+{
+   nir_shader_intrinsics_pass(nir, lower_intrinsic, nir_metadata_none, (void *)fragment);
+   mygpu_lower_colors(nir, fragment);
+
+   /* The barycentric intrinsics are now unused. */
+   nir_opt_dce(nir);
+}

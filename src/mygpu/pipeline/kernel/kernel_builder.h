@@ -1,0 +1,125 @@
+/* SPDX-License-Identifier: MIT */
+
+/* What every kernel is built from: arguments, memory, loops, and a shader's body. */
+
+#pragma once
+
+#include "compiler/nir/nir_builder.h"
+#include "compiler/nir/nir_control_flow.h"
+#include "mygpu/compiler/mygpu_compiler.h"
+
+#include "mygpu/pipeline/mygpu_pipeline.h"
+
+#define mygpu_arg(b, block, field) mygpu_load_arg(b, offsetof(struct mygpu_##block##_args, field))
+
+/* The surface is the offset of a mygpu_surface_args. */
+#define mygpu_surface_arg(b, surface, field) \
+   mygpu_load_arg(b, (surface) + offsetof(struct mygpu_surface_args, field))
+
+static inline nir_def *
+mygpu_load_arg_at(nir_builder *b, unsigned base, nir_def *offset)
+{
+   return nir_load_push_constant(b, 1, 32, offset, .base = base, .range = ~0);
+}
+
+static inline nir_def *
+mygpu_load_arg(nir_builder *b, unsigned offset)
+{
+   return mygpu_load_arg_at(b, offset, nir_imm_int(b, 0));
+}
+
+/* Loads words that the launch does not write. */
+static inline nir_def *
+mygpu_load_input(nir_builder *b, nir_def *address, unsigned offset, unsigned words)
+{
+   return nir_load_global_constant(b, nir_iadd_imm(b, address, offset), 4, words, 32);
+}
+
+static inline nir_def *
+mygpu_load_word(nir_builder *b, nir_def *address, unsigned offset)
+{
+   return nir_load_global(b, nir_iadd_imm(b, address, offset), 4, 1, 32);
+}
+
+static inline void
+mygpu_store_words(nir_builder *b, nir_def *address, unsigned offset, nir_def *words)
+{
+   nir_store_global(b, nir_iadd_imm(b, address, offset), 4, words,
+                    nir_component_mask(words->num_components));
+}
+
+/* Elements are 1, 2 or 4 bytes, held in words. */
+static inline nir_def *
+mygpu_load_element(nir_builder *b, nir_def *address, unsigned size)
+{
+   return nir_u2u32(b, nir_load_global(b, address, size, 1, size * 8));
+}
+
+static inline void
+mygpu_store_element(nir_builder *b, nir_def *address, unsigned size, nir_def *value)
+{
+   nir_store_global(b, address, size, nir_u2uN(b, value, size * 8), 1);
+}
+
+/* The masked bits of value, and the others of old. */
+static inline nir_def *
+mygpu_merge_bits(nir_builder *b, nir_def *old, nir_def *value, nir_def *mask)
+{
+   return nir_ixor(b, old, nir_iand(b, nir_ixor(b, old, value), mask));
+}
+
+static inline nir_def *
+mygpu_block(nir_builder *b)
+{
+   return nir_channel(b, nir_load_workgroup_id(b), 0);
+}
+
+/* A mutable scalar or vector of words, or a boolean. */
+nir_variable *mygpu_variable(nir_builder *b, const char *name, nir_def *initial);
+
+static inline void
+mygpu_assign(nir_builder *b, nir_variable *variable, nir_def *value)
+{
+   nir_store_var(b, variable, value, nir_component_mask(value->num_components));
+}
+
+/* Adds to a 64-bit counter in memory. Only one lane may be active. */
+void mygpu_add_to_counter(nir_builder *b, nir_def *address, nir_def *amount);
+
+/* Reads the index at a position in the draw. The offset is that of a mygpu_index_args. */
+nir_def *mygpu_load_index(nir_builder *b, unsigned args_offset, nir_def *position);
+
+struct mygpu_loop {
+   nir_loop *loop;
+   nir_variable *counter;
+   nir_def *index;
+   nir_def *step;
+};
+
+/* for (index = start; index < end; index += step), unsigned. */
+struct mygpu_loop mygpu_begin_loop(nir_builder *b, nir_def *start, nir_def *end, nir_def *step);
+void mygpu_end_loop(nir_builder *b, const struct mygpu_loop *loop);
+
+struct mygpu_item_loop {
+   struct mygpu_loop batches;
+   nir_if *in_range;
+   nir_def *index;
+};
+
+/* Shares launch.count items out among all lanes of all blocks. */
+struct mygpu_item_loop mygpu_begin_items(nir_builder *b, unsigned lanes);
+void mygpu_end_items(nir_builder *b, const struct mygpu_item_loop *items);
+
+nir_builder mygpu_begin_kernel(const char *name);
+
+/*
+ * Lowers the shader's textures and uniforms, and lifts out its body, leaving an empty function to
+ * build the kernel in.
+ */
+nir_builder mygpu_lift_body(const struct mygpu_shader_source *source, nir_cf_list *body);
+
+/* Puts the body back, at the cursor. */
+void mygpu_insert_body(nir_builder *b, nir_cf_list *body);
+
+/* Turns a shader whose stage's intrinsics have all been lowered into a kernel. */
+nir_shader *mygpu_finish_shader_kernel(nir_shader *nir);

@@ -1,0 +1,129 @@
+/* SPDX-License-Identifier: MIT */
+
+/* The setup kernel: each lane turns one primitive, or one side of a triangle, into a record. */
+
+#include "setup_record.h"
+
+unsigned
+mygpu_records_per_primitive(const struct mygpu_setup_key *key)
+{
+   bool unfilled = mygpu_kinds_drawn(key) != BITFIELD_BIT(MYGPU_TRIANGLE);
+
+   return mygpu_primitive_kind(key->assembly.mode) == MYGPU_TRIANGLE && unfilled ? 3 : 1;
+}
+
+unsigned
+mygpu_record_size(const struct mygpu_setup_key *key)
+{
+   bool has_triangles = mygpu_kinds_drawn(key) & BITFIELD_BIT(MYGPU_TRIANGLE);
+   unsigned edges = has_triangles ? mygpu_max_clipped_vertices(key) : 4;
+
+   return align(sizeof(struct mygpu_record) + edges * sizeof(struct mygpu_edge), 64);
+}
+
+static nir_def *
+is_boundary(nir_builder *b, const struct mygpu_setup *setup, nir_def *side, nir_def *vertex)
+{
+   nir_def *offset = mygpu_arg(b, setup, edge_flag_offset);
+   nir_def *flag = mygpu_load_input(b, nir_iadd(b, vertex, offset), 0, 1);
+   nir_def *flagged = nir_ior(b, nir_ieq_imm(b, offset, 0), nir_fneu_imm(b, flag, 0));
+
+   return nir_iand(b, flagged,
+                   nir_test_mask(b, nir_ushr(b, setup->primitive.boundary_edges, side), 1));
+}
+
+static void
+setup_side_as(nir_builder *b, const struct mygpu_setup *setup, nir_def *side,
+              enum mygpu_primitive_kind kind, struct mygpu_facet facet)
+{
+   nir_def *const *v = setup->primitive.vertices;
+   nir_def *from = nir_select_from_ssa_def_array(b, (nir_def *[]){v[0], v[1], v[2]}, 3, side);
+   nir_def *to = nir_select_from_ssa_def_array(b, (nir_def *[]){v[1], v[2], v[0]}, 3, side);
+
+   facet.depth_offset = mygpu_offset_for_kind(b, facet.depth_offset, kind);
+
+   nir_push_if(b, kind == MYGPU_TRIANGLE ? nir_ieq_imm(b, side, 0)
+                                         : is_boundary(b, setup, side, from));
+   if (kind == MYGPU_TRIANGLE)
+      mygpu_setup_triangle(b, setup);
+   else if (kind == MYGPU_LINE)
+      mygpu_setup_line(b, setup, from, to, &facet);
+   else
+      mygpu_setup_point(b, setup, from, &facet);
+   nir_pop_if(b, NULL);
+}
+
+static void
+setup_side(nir_builder *b, const struct mygpu_setup *setup, nir_def *side)
+{
+   const struct mygpu_setup_key *key = setup->key;
+   struct mygpu_facet facet = mygpu_triangle_facet(b, setup);
+
+   nir_push_if(b, nir_inot(b, mygpu_is_culled(b, facet.is_back)));
+   if (key->front_kind == key->back_kind) {
+      setup_side_as(b, setup, side, key->front_kind, facet);
+   } else {
+      nir_push_if(b, facet.is_back);
+      setup_side_as(b, setup, side, key->back_kind, facet);
+      nir_push_else(b, NULL);
+      setup_side_as(b, setup, side, key->front_kind, facet);
+      nir_pop_if(b, NULL);
+   }
+   nir_pop_if(b, NULL);
+}
+
+static void
+setup_primitive(nir_builder *b, const struct mygpu_setup *setup)
+{
+   nir_def *const *vertices = setup->primitive.vertices;
+   struct mygpu_facet front = {.is_back = nir_imm_false(b), .depth_offset = nir_imm_float(b, 0)};
+
+   switch (mygpu_primitive_kind(setup->key->assembly.mode)) {
+   case MYGPU_POINT:
+      mygpu_setup_point(b, setup, vertices[0], &front);
+      break;
+   case MYGPU_LINE:
+      mygpu_setup_line(b, setup, vertices[0], vertices[1], &front);
+      break;
+   default:
+      mygpu_setup_triangle(b, setup);
+      break;
+   }
+}
+
+nir_shader *
+mygpu_build_setup(const struct mygpu_setup_key *key, unsigned lanes)
+{
+   nir_builder builder = mygpu_begin_kernel("setup"), *b = &builder;
+   unsigned sides = mygpu_records_per_primitive(key);
+
+   struct mygpu_item_loop items = mygpu_begin_items(b, lanes);
+   nir_def *number = nir_udiv_imm(b, items.index, sides);
+   nir_def *side = nir_isub(b, items.index, nir_imul_imm(b, number, sides));
+   struct mygpu_setup setup = {
+      .key = key,
+      .primitive = mygpu_assemble(b, &key->assembly, number, false),
+      .record = nir_iadd(b, mygpu_arg(b, setup, records),
+                         nir_imul_imm(b, items.index, mygpu_record_size(key))),
+      .rows = mygpu_variable(b, "rows", nir_imm_int(b, 0)),
+   };
+
+   if (key->stippled_lines) {
+      nir_def *restart = nir_iand(b, setup.primitive.starts_strip, nir_ieq_imm(b, side, 0));
+
+      mygpu_store_field(b, &setup, stipple_restart, nir_b2i32(b, restart));
+      mygpu_store_field(b, &setup, stipple_length, nir_imm_int(b, 0));
+   }
+
+   nir_push_if(b, setup.primitive.exists);
+   if (sides > 1)
+      setup_side(b, &setup, side);
+   else
+      setup_primitive(b, &setup);
+   nir_pop_if(b, NULL);
+
+   mygpu_store_words(b, nir_iadd(b, mygpu_arg(b, setup, rows), nir_imul_imm(b, items.index, 4)), 0,
+                     nir_load_var(b, setup.rows));
+   mygpu_end_items(b, &items);
+   return b->shader;
+}

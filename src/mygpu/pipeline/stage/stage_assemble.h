@@ -1,0 +1,26 @@
+/* SPDX-License-Identifier: MIT */
+
+/* Primitive assembly: from a primitive's number to the addresses of its vertices. */
+
+#pragma once
+
+#include "mygpu/pipeline/kernel/kernel_builder.h"
+
+struct mygpu_primitive {
+   /* False where a geometry shader emitted nothing; the addresses are then not to be read. */
+   nir_def *exists;
+   unsigned vertex_count;
+   nir_def *vertices[6];
+   nir_def *id;
+   /* Bit n: the edge from vertex n bounds the polygon that the triangle was cut from. */
+   nir_def *boundary_edges;
+   /* The line stipple starts afresh here. */
+   nir_def *starts_strip;
+};
+
+/*
+ * The kernel's arguments start with a mygpu_assembly_args. Vertices come in winding order, with the
+ * provoking one first or last as the key says.
+ */
+struct mygpu_primitive mygpu_assemble(nir_builder *b, const struct mygpu_assembly_key *key,
+                                      nir_def *number, bool with_adjacency);
