@@ -82,7 +82,7 @@ mygpu_compile(nir_shader *kernel, const struct mygpu_compile_options *options,
 {
    *binary = (struct mygpu_binary){0};
 
-   mygpu_prepare_nir(kernel);
+   mygpu_prepare_nir(kernel, options->lane_arguments);
    if (options->print_nir)
       nir_print_shader(kernel, stderr);
 

@@ -33,8 +33,13 @@
 /* The first word of every argument block: the address of blocks * scratch_size bytes. */
 #define MYGPU_ARG_SCRATCH_ADDRESS 0
 
+/* With lane_arguments it goes on with a word for each lane of each block. */
+#define MYGPU_ARG_LANE_TABLE 4
+
 struct mygpu_compile_options {
    unsigned lanes;
+   /* Each lane has its own argument block, whose address it finds in the launch's. */
+   bool lane_arguments;
    /* Fewer registers than the hardware's in each file, to force spills; 0 for all of them. */
    unsigned max_registers;
    bool print_nir;
@@ -52,6 +57,8 @@ struct mygpu_kernel_info {
    uint32_t float_registers;
    uint32_t spills;
    uint32_t fills;
+   /* As in the options. */
+   uint32_t lane_arguments;
 };
 
 /* Position-independent code and its constants. The launch's start PC is its first byte. */

@@ -4,6 +4,8 @@
 
 #include "mygpu_nir.h"
 
+#include "util/u_dynarray.h"
+
 /* A chain of simplifications can be as long as the shader, and each round reads all of it. */
 #define MAX_ROUNDS 8
 
@@ -228,16 +230,39 @@ lower_late(nir_shader *nir)
    NIR_PASS(_, nir, nir_lower_bit_size, widen_small_alu, NULL);
 }
 
+/* NIR knows that arguments are uniform. A lane's own pass for scratch while it looks. */
+static void
+analyze_divergence(nir_shader *nir, bool lane_arguments)
+{
+   struct util_dynarray loads;
+
+   util_dynarray_init(&loads, NULL);
+   nir_foreach_block(block, nir_shader_get_entrypoint(nir)) {
+      nir_foreach_instr(instr, block) {
+         if (lane_arguments && instr->type == nir_instr_type_intrinsic &&
+             nir_instr_as_intrinsic(instr)->intrinsic == nir_intrinsic_load_push_constant)
+            util_dynarray_append(&loads, nir_intrinsic_instr *, nir_instr_as_intrinsic(instr));
+      }
+   }
+
+   util_dynarray_foreach(&loads, nir_intrinsic_instr *, load)
+      (*load)->intrinsic = nir_intrinsic_load_scratch;
+   nir_divergence_analysis(nir);
+   util_dynarray_foreach(&loads, nir_intrinsic_instr *, load)
+      (*load)->intrinsic = nir_intrinsic_load_push_constant;
+   util_dynarray_fini(&loads);
+}
+
 /* Lowering a loop can make values diverge that did not, and with them other loops. */
 static void
-lower_divergence(nir_shader *nir)
+lower_divergence(nir_shader *nir, bool lane_arguments)
 {
    bool progress = false;
 
-   nir_divergence_analysis(nir);
+   analyze_divergence(nir, lane_arguments);
    NIR_PASS(progress, nir, mygpu_nir_opt_select_to_if);
    if (progress)
-      nir_divergence_analysis(nir);
+      analyze_divergence(nir, lane_arguments);
 
    do {
       progress = false;
@@ -246,13 +271,13 @@ lower_divergence(nir_shader *nir)
          NIR_PASS(_, nir, nir_opt_remove_phis);
          NIR_PASS(_, nir, nir_opt_constant_folding);
          clean_up(nir);
-         nir_divergence_analysis(nir);
+         analyze_divergence(nir, lane_arguments);
       }
    } while (progress);
 }
 
 void
-mygpu_prepare_nir(nir_shader *nir)
+mygpu_prepare_nir(nir_shader *nir, bool lane_arguments)
 {
    const nir_variable_mode temporaries = nir_var_function_temp | nir_var_shader_temp;
 
@@ -268,5 +293,5 @@ mygpu_prepare_nir(nir_shader *nir)
    mygpu_optimize_nir(nir);
    lower_arrays(nir);
    lower_late(nir);
-   lower_divergence(nir);
+   lower_divergence(nir, lane_arguments);
 }

@@ -13,7 +13,7 @@
 #define MYGPU_NIR_TEX nir_intrinsic_load_global_constant_bounded
 
 /* Leaves what instruction selection takes, with its divergence analysed. */
-void mygpu_prepare_nir(nir_shader *nir);
+void mygpu_prepare_nir(nir_shader *nir, bool lane_arguments);
 
 /* These need divergence analysis, and spoil it if there is progress. */
 bool mygpu_nir_opt_select_to_if(nir_shader *nir);

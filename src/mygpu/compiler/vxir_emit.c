@@ -4,10 +4,9 @@
  * Lays out and encodes the binary:
  *
  *    what a warp does once       sets VXIR_ARGUMENTS and VXIR_CONSTANTS
- *    what it does for a block    skips it if it is padding, and sets VXIR_SCRATCH
- *    the program
- *    the window through which the hardware starts the warp's next block
- *    float constants, then NIR's constant data
+ *    what it does for a block    skips it if it is padding; sets VXIR_SCRATCH and a lane's
+ * arguments the program the window through which the hardware starts the warp's next block float
+ * constants, then NIR's constant data
  */
 
 #include <stdlib.h>
@@ -146,7 +145,7 @@ put_block(struct emitter *e, const struct vxir_block *block)
 static void
 put_warp_setup(struct emitter *e)
 {
-   if (e->uses[VXIR_ARGUMENTS] || e->uses[VXIR_SCRATCH])
+   if ((e->uses[VXIR_ARGUMENTS] || e->uses[VXIR_SCRATCH]) && !e->program->options->lane_arguments)
       put(e, MYGPU_OP_CSRR, VXIR_ARGUMENTS, 0, 0, MYGPU_CSR_ARGUMENT);
 
    if (e->uses[VXIR_CONSTANTS]) {
@@ -177,7 +176,7 @@ put_padding_test(struct emitter *e)
 }
 
 static void
-put_block_setup(struct emitter *e)
+put_scratch_setup(struct emitter *e)
 {
    const unsigned scratch = VXIR_SCRATCH, temp = VXIR_INT_TEMP;
 
@@ -197,6 +196,28 @@ put_block_setup(struct emitter *e)
       put_immediate(e, temp, e->program->scratch_origin);
       put(e, MYGPU_OP_ADD, scratch, scratch, temp, 0);
    }
+}
+
+static void
+put_block_setup(struct emitter *e)
+{
+   const struct mygpu_compile_options *options = e->program->options;
+   const unsigned arguments = VXIR_ARGUMENTS, temp = VXIR_INT_TEMP;
+
+   if (!options->lane_arguments) {
+      put_scratch_setup(e);
+      return;
+   }
+
+   put(e, MYGPU_OP_CSRR, arguments, 0, 0, MYGPU_CSR_ARGUMENT);
+   put_scratch_setup(e);
+   put(e, MYGPU_OP_CSRR, temp, 0, 0, MYGPU_CSR_BLOCK_ID_X);
+   put(e, MYGPU_OP_SLLI, temp, temp, 0, util_logbase2(4 * options->lanes));
+   put(e, MYGPU_OP_ADD, arguments, arguments, temp, 0);
+   put(e, MYGPU_OP_CSRR, temp, 0, 0, MYGPU_CSR_LANE);
+   put(e, MYGPU_OP_SLLI, temp, temp, 0, 2);
+   put(e, MYGPU_OP_ADD, arguments, arguments, temp, 0);
+   put(e, MYGPU_OP_LW, arguments, arguments, 0, MYGPU_ARG_LANE_TABLE);
 }
 
 static void
@@ -260,6 +281,7 @@ vxir_emit(struct vxir_program *program, struct mygpu_binary *binary)
    } while (e.changed);
 
    binary->info = program->info;
+   binary->info.lane_arguments = program->options->lane_arguments;
    binary->info.instructions = e.code.size / MYGPU_ISA_INSN_SIZE;
    binary->size = e.constants_address + align(program->constant_data_size, 4);
    binary->code = calloc(1, binary->size);

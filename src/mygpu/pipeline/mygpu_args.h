@@ -30,8 +30,18 @@
 
 /* Starts every argument block. */
 struct mygpu_launch_args {
-   uint32_t scratch;
-   uint32_t blocks;
+   union {
+      struct {
+         uint32_t scratch;
+         uint32_t blocks;
+      };
+      /* In a launch that draws share, the lanes that are this draw's, counting through all blocks.
+       */
+      struct {
+         uint32_t first_lane;
+         uint32_t lanes;
+      };
+   };
    /* Of vertices, primitives or rows: whatever the kernel works through. */
    uint32_t count;
 };
@@ -55,20 +65,6 @@ struct mygpu_ubo_args {
    uint32_t address;
    /* Loads start no further in than this, and a vector fits after it. */
    uint32_t limit;
-};
-
-struct mygpu_vertex_args {
-   struct mygpu_launch_args launch;
-   struct mygpu_index_args indices;
-   /* Added to the index or position, to give the vertex number. */
-   uint32_t first_vertex;
-   uint32_t vertices_per_instance;
-   uint32_t first_instance;
-   uint32_t base_instance;
-   uint32_t output;
-   /* What an attribute with no buffer reads. */
-   uint32_t zeros[4];
-   struct mygpu_attribute_args attributes[];
 };
 
 /* Where a primitive is in a draw that restarts: which one of which strip. */
@@ -95,6 +91,18 @@ struct mygpu_assembly_args {
    uint32_t vertices_per_instance;
    uint32_t primitives_per_instance;
    uint32_t first_primitive;
+};
+
+struct mygpu_vertex_args {
+   /* Its vertices are the kernel's output. */
+   struct mygpu_assembly_args assembly;
+   /* Added to the index or position, to give the vertex number. */
+   uint32_t first_vertex;
+   uint32_t first_instance;
+   uint32_t base_instance;
+   /* What an attribute with no buffer reads. */
+   uint32_t zeros[4];
+   struct mygpu_attribute_args attributes[];
 };
 
 struct mygpu_geometry_args {
@@ -259,8 +267,9 @@ struct mygpu_raster_args {
    /* The number of blocks is a power of two. */
    struct mygpu_launch_args launch;
    uint32_t records;
-   uint32_t record_size;
    uint32_t rows;
+   /* Draws that agree from here on can share a launch. */
+   uint32_t record_size;
    /* Block n owns each band of rows whose number is n modulo the blocks. */
    uint32_t band_rows_log2;
    int32_t scissor_x0, scissor_x1;

@@ -64,17 +64,31 @@ struct mygpu_attribute_key {
    bool instanced;
 };
 
-struct mygpu_vertex_key {
-   struct mygpu_attribute_key attributes[MYGPU_MAX_ATTRIBUTES];
-   bool clamp_color;
+/* Where a primitive finds its vertices. */
+enum mygpu_vertex_source {
+   /* At their positions in the draw, or at their indices. */
+   MYGPU_BY_POSITION,
+   MYGPU_BY_INDEX,
+   /* Each primitive has its own, since the draw's do not fit in memory together. */
+   MYGPU_BY_PRIMITIVE,
+   /* A geometry shader has emitted them. */
+   MYGPU_BY_EMISSION,
 };
 
 struct mygpu_assembly_key {
    /* enum mesa_prim */
    uint8_t mode;
+   /* enum mygpu_vertex_source */
+   uint8_t source;
    bool first_provokes;
    bool restarts;
-   bool after_geometry;
+};
+
+struct mygpu_vertex_key {
+   struct mygpu_attribute_key attributes[MYGPU_MAX_ATTRIBUTES];
+   /* All zeros unless its source is MYGPU_BY_PRIMITIVE. */
+   struct mygpu_assembly_key assembly;
+   bool clamp_color;
 };
 
 struct mygpu_geometry_key {
@@ -165,6 +179,9 @@ nir_shader *mygpu_build_cycles(void);
 
 /* How many points, lines or triangles a draw of so many vertices has. */
 unsigned mygpu_primitive_count(enum mesa_prim mode, unsigned vertices);
+/* Of each of those, with its adjacent ones. */
+unsigned mygpu_primitive_vertices(enum mesa_prim mode);
+
 enum mygpu_primitive_kind mygpu_primitive_kind(enum mesa_prim mode);
 
 /* A bit for each mygpu_primitive_kind that reaches the raster kernel. */

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: MIT
 
 files_mygpu = files(
+  'mygpu_batch.c',
   'mygpu_blend.c',
   'mygpu_blit.c',
   'mygpu_box.c',
@@ -20,6 +21,7 @@ files_mygpu = files(
   'mygpu_kernel.c',
   'mygpu_launch.c',
   'mygpu_present.c',
+  'mygpu_profile.c',
   'mygpu_query.c',
   'mygpu_queue.c',
   'mygpu_ranges.c',

@@ -37,10 +37,11 @@ launch_box(struct mygpu_context *ctx, const struct image_box *dst, const struct 
    args->row_bytes = box->width * texel_size;
    args->layers = box->depth;
 
-   mygpu_queue_lock(&screen->queue);
-   for (unsigned sample = 0; kernel && sample < MAX2(dst->resource->nr_samples, 1); sample++) {
-      struct mygpu_slice slice = mygpu_begin_launch(screen, kernel, sizeof(*args));
+   unsigned samples = MAX2(dst->resource->nr_samples, 1), sample = 0;
 
+   mygpu_queue_lock(&screen->queue);
+   for (; kernel && sample < samples; sample++) {
+      struct mygpu_slice slice = mygpu_begin_launch(screen, kernel, sizeof(*args));
       if (!slice.cpu)
          break;
 
@@ -51,6 +52,9 @@ launch_box(struct mygpu_context *ctx, const struct image_box *dst, const struct 
       mygpu_launch(screen, kernel, slice, box->height, MIN2((unsigned)box->height, screen->warps));
    }
    mygpu_queue_unlock(&screen->queue);
+
+   if (sample < samples)
+      mygpu_report_skipped(ctx, src ? "copy" : "clear");
 }
 
 static void

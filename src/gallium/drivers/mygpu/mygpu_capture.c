@@ -168,7 +168,7 @@ update_persistent_maps(struct mygpu_context *ctx)
 
 bool
 mygpu_launch_capture(struct mygpu_context *ctx, struct mygpu_kernel *kernel,
-                     const struct mygpu_batch *batch)
+                     const struct mygpu_piece *piece)
 {
    const struct mygpu_capture_layout *layout = &mygpu_last_vertex_shader(ctx)->capture;
    struct mygpu_slice slice = mygpu_begin_launch(
@@ -178,7 +178,7 @@ mygpu_launch_capture(struct mygpu_context *ctx, struct mygpu_kernel *kernel,
    if (!args)
       return false;
 
-   args->assembly = mygpu_emit_assembly(ctx, batch);
+   args->assembly = mygpu_emit_assembly(ctx, piece);
    args->generated = mygpu_emit_query(ctx, ctx->queries.primitives_generated);
    args->written = mygpu_emit_query(ctx, ctx->queries.primitives_written);
    for (unsigned i = 0; i < PIPE_MAX_SO_BUFFERS; i++)
@@ -186,7 +186,7 @@ mygpu_launch_capture(struct mygpu_context *ctx, struct mygpu_kernel *kernel,
    if (layout->words.size)
       memcpy(args->words, layout->words.data, layout->words.size);
 
-   mygpu_launch(ctx->screen, kernel, slice, batch->count, 1);
+   mygpu_launch(ctx->screen, kernel, slice, piece->count, 1);
    update_persistent_maps(ctx);
    return true;
 }

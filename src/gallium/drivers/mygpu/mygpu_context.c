@@ -2,6 +2,7 @@
 
 #include "mygpu_context.h"
 
+#include "util/log.h"
 #include "util/u_blitter.h"
 #include "util/u_debug_cb.h"
 #include "util/u_framebuffer.h"
@@ -13,6 +14,18 @@ void
 mygpu_free_state(struct pipe_context *pctx, void *state)
 {
    FREE(state);
+}
+
+void
+mygpu_report_skipped(struct mygpu_context *ctx, const char *work)
+{
+   /* A lost device has been reported once, as a reset. */
+   if (p_atomic_read(&mygpu_context_queue(ctx)->lost))
+      return;
+
+   mesa_loge("mygpu: a %s is skipped", work);
+   util_debug_message(&ctx->base.debug, OUT_OF_MEMORY,
+                      "A %s is skipped: it needs more than the device has", work);
 }
 
 static void
@@ -36,9 +49,15 @@ mygpu_fence_server_sync(struct pipe_context *pctx, struct pipe_fence_handle *fen
 {
 }
 
+/* Draws that share a launch do not see each other's pixels. */
 static void
 mygpu_barrier(struct pipe_context *pctx, unsigned flags)
 {
+   struct mygpu_queue *queue = mygpu_context_queue(mygpu_context(pctx));
+
+   mygpu_queue_lock(queue);
+   mygpu_batch_emit(queue);
+   mygpu_queue_unlock(queue);
 }
 
 static void

@@ -111,6 +111,9 @@ mygpu_dirty_textures(struct mygpu_context *ctx, enum pipe_shader_type stage)
 
 struct pipe_context *mygpu_context_create(struct pipe_screen *screen, void *priv, unsigned flags);
 
+/* Tells the program, through GL_KHR_debug, that the work was not done. */
+void mygpu_report_skipped(struct mygpu_context *ctx, const char *work);
+
 /* Deletes a constant state object that is one allocation. */
 void mygpu_free_state(struct pipe_context *pctx, void *state);
 

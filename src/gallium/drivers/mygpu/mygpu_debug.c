@@ -10,6 +10,8 @@
 #include "util/u_call_once.h"
 #include "util/u_debug.h"
 
+#include "mygpu_profile.h"
+
 static const struct debug_named_value options[] = {
    {"stats", MYGPU_DEBUG_STATS, "Print counters at exit"},
    {"nir", MYGPU_DEBUG_NIR, "Print each kernel's NIR"},
@@ -18,6 +20,7 @@ static const struct debug_named_value options[] = {
    {"notex", MYGPU_DEBUG_NOTEX, "Sample textures with loads only"},
    {"precompile", MYGPU_DEBUG_PRECOMPILE, "Compile each shader as it is linked, for shader-db"},
    {"cycles", MYGPU_DEBUG_CYCLES, "Print a core's busy cycles when the display is closed"},
+   {"profile", MYGPU_DEBUG_PROFILE, "Print at exit what each kind of kernel cost the device"},
    DEBUG_NAMED_VALUE_END,
 };
 
@@ -120,6 +123,8 @@ init_once(void)
    /* Many programs exit with their screen still open. */
    if (mygpu_debug(MYGPU_DEBUG_STATS))
       atexit(print_stats);
+   if (mygpu_debug(MYGPU_DEBUG_PROFILE))
+      atexit(mygpu_print_profile);
 }
 
 void

@@ -19,6 +19,7 @@ enum mygpu_debug_flag {
    MYGPU_DEBUG_NOTEX = 1 << 4,
    MYGPU_DEBUG_PRECOMPILE = 1 << 5,
    MYGPU_DEBUG_CYCLES = 1 << 6,
+   MYGPU_DEBUG_PROFILE = 1 << 7,
 };
 
 void mygpu_debug_init(void);

@@ -9,8 +9,9 @@
 #include "mygpu_debug.h"
 #include "mygpu_query.h"
 
-#define VERTEX_BYTES_AT_ONCE (16 * 1024 * 1024)
-#define PRIMITIVES_AT_ONCE   16384
+/* What a piece aims at. One instance's vertices may take more. */
+#define PIECE_VERTEX_BYTES (4 * 1024 * 1024)
+#define PIECE_PRIMITIVES   8192
 
 struct stages {
    bool geometry;
@@ -25,11 +26,14 @@ set_input_assembly(struct mygpu_context *ctx, const struct mygpu_draw *draw)
 {
    struct mygpu_assembly_key key = {
       .mode = draw->info->mode,
+      .source = draw->source,
       .first_provokes = ctx->rasterizer->flatshade_first,
       .restarts = draw->strip_places,
    };
 
    if (memcmp(&key, &ctx->input_assembly, sizeof(key))) {
+      if (key.source == MYGPU_BY_PRIMITIVE || ctx->input_assembly.source == MYGPU_BY_PRIMITIVE)
+         ctx->dirty |= MYGPU_DIRTY_VERTEX;
       ctx->input_assembly = key;
       ctx->dirty |= MYGPU_DIRTY_GEOMETRY | MYGPU_DIRTY_SETUP | MYGPU_DIRTY_RASTER;
    }
@@ -68,7 +72,7 @@ update_raster_stages(struct mygpu_context *ctx, struct stages *stages)
    return update_if_dirty(ctx, MYGPU_DIRTY_RASTER | MYGPU_DIRTY_FRAGMENT, mygpu_update_raster);
 }
 
-/* Returns false if the draw cannot be made, or would have no effect. */
+/* Leaves neither raster nor capture set if the draw would have no effect. */
 static bool
 update_stages(struct mygpu_context *ctx, struct stages *stages)
 {
@@ -76,7 +80,7 @@ update_stages(struct mygpu_context *ctx, struct stages *stages)
 
    *stages = (struct stages){.geometry = geometry};
    if (geometry && !geometry->nir->info.gs.vertices_out)
-      return false;
+      return true;
 
    if (!ctx->rasterizer->rasterizer_discard && ctx->stage[PIPE_SHADER_FRAGMENT].shader &&
        !update_raster_stages(ctx, stages))
@@ -86,68 +90,80 @@ update_stages(struct mygpu_context *ctx, struct stages *stages)
       struct mygpu_assembly_key key = mygpu_output_assembly(ctx);
 
       stages->capture = mygpu_fixed_kernel(ctx->screen, MYGPU_KERNEL_CAPTURE, &key);
+      if (!stages->capture)
+         return false;
    }
 
-   return (stages->raster || stages->capture) &&
-          update_if_dirty(ctx, MYGPU_DIRTY_VERTEX, mygpu_update_vertex) &&
+   if (!stages->raster && !stages->capture)
+      return true;
+   return update_if_dirty(ctx, MYGPU_DIRTY_VERTEX, mygpu_update_vertex) &&
           (!geometry || update_if_dirty(ctx, MYGPU_DIRTY_GEOMETRY, mygpu_update_geometry));
 }
 
 static bool
-launch_batch(struct mygpu_context *ctx, const struct stages *stages, struct mygpu_batch batch)
+launch_piece(struct mygpu_context *ctx, const struct stages *stages, struct mygpu_piece piece)
 {
    struct mygpu_records records;
 
-   if (stages->geometry && !mygpu_launch_geometry(ctx, &batch))
+   if (stages->geometry && !mygpu_launch_geometry(ctx, &piece))
       return false;
-   if (stages->capture && !mygpu_launch_capture(ctx, stages->capture, &batch))
+   if (stages->capture && !mygpu_launch_capture(ctx, stages->capture, &piece))
       return false;
 
-   return !stages->raster || (mygpu_launch_setup(ctx, stages->stipple, &batch, &records) &&
+   return !stages->raster || (mygpu_launch_setup(ctx, stages->stipple, &piece, &records) &&
                               mygpu_launch_raster(ctx, &records));
+}
+
+static unsigned
+vertex_size(const struct mygpu_context *ctx)
+{
+   return mygpu_vertex_size(ctx->stage[PIPE_SHADER_VERTEX].shader->info.outputs);
 }
 
 static bool
 launch_instances(struct mygpu_context *ctx, const struct stages *stages,
                  const struct mygpu_draw *draw, uint32_t first_instance, uint32_t instances)
 {
+   struct mygpu_piece piece = {.draw = draw, .first_instance = first_instance};
+   unsigned own_vertices =
+      draw->source == MYGPU_BY_PRIMITIVE ? mygpu_primitive_vertices(draw->info->mode) : 0;
    uint32_t primitives = draw->primitives * instances;
-   uint32_t at_once = PRIMITIVES_AT_ONCE;
+   uint32_t at_once = PIECE_PRIMITIVES;
 
    if (stages->geometry)
       at_once /= ctx->stage[PIPE_SHADER_GEOMETRY].shader->nir->info.gs.vertices_out;
-
-   if (!mygpu_launch_vertex(ctx, draw, first_instance, instances))
+   if (!own_vertices && !mygpu_launch_vertex(ctx, &piece, draw->shaded_vertices * instances))
       return false;
 
-   for (uint32_t first = 0; first < primitives;) {
-      struct mygpu_batch batch = {draw, first, MIN2(primitives - first, at_once)};
-
-      if (!launch_batch(ctx, stages, batch))
+   for (; piece.first < primitives; piece.first += piece.count) {
+      piece.count = MIN2(primitives - piece.first, at_once);
+      if (own_vertices && !mygpu_launch_vertex(ctx, &piece, piece.count * own_vertices))
          return false;
-      first += batch.count;
+      if (!launch_piece(ctx, stages, piece))
+         return false;
    }
    return true;
 }
 
-static void
+static bool
 launch_draw(struct mygpu_context *ctx, const struct stages *stages, const struct mygpu_draw *draw)
 {
-   unsigned vertex_size = mygpu_vertex_size(ctx->stage[PIPE_SHADER_VERTEX].shader->info.outputs);
-   uint32_t largest = MAX2(draw->shaded_vertices, draw->primitives);
-   uint32_t at_once = MAX2(VERTEX_BYTES_AT_ONCE / vertex_size / largest, 1);
-   uint32_t instances = draw->info->instance_count;
+   uint32_t instances = draw->info->instance_count, at_once = 1;
+   bool launched = true;
+
+   if (instances > 1) {
+      uint32_t largest = MAX2(draw->shaded_vertices, draw->primitives);
+      at_once = MAX2(PIECE_VERTEX_BYTES / vertex_size(ctx) / largest, 1);
+   }
 
    mygpu_queue_lock(mygpu_context_queue(ctx));
-   for (uint32_t first = 0; first < instances;) {
-      uint32_t count = MIN2(instances - first, at_once);
-
-      if (!launch_instances(ctx, stages, draw, first, count))
-         break;
-      first += count;
+   for (uint32_t first = 0, count; launched && first < instances; first += count) {
+      count = MIN2(instances - first, at_once);
+      launched = launch_instances(ctx, stages, draw, first, count);
    }
    mygpu_trim_workspaces(ctx->screen);
    mygpu_queue_unlock(mygpu_context_queue(ctx));
+   return launched;
 }
 
 static void
@@ -160,8 +176,9 @@ draw_range(struct mygpu_context *ctx, const struct pipe_draw_info *info,
    if (mygpu_begin_draw(ctx, info, range, &draw)) {
       mygpu_count(MYGPU_STAT_DRAWS, 1);
       set_input_assembly(ctx, &draw);
-      if (update_stages(ctx, &stages))
-         launch_draw(ctx, &stages, &draw);
+      if (!update_stages(ctx, &stages) ||
+          ((stages.raster || stages.capture) && !launch_draw(ctx, &stages, &draw)))
+         mygpu_report_skipped(ctx, "draw");
    }
    mygpu_end_draw(&draw);
 }

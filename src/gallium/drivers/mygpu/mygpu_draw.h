@@ -9,12 +9,16 @@
 
 #include "mygpu_shader.h"
 
+/* Of shaded vertices. A draw that has more shades each primitive's own. */
+#define MYGPU_VERTEX_BYTES_AT_ONCE (48 * 1024 * 1024)
+
 struct mygpu_draw {
    const struct pipe_draw_info *info;
    /* Of one instance. */
    uint32_t primitives;
    uint32_t shaded_vertices;
-   /* Added to a shaded vertex's position, or to its index if by_index, to give its number. */
+   /* Added to a shaded vertex's position, or to its index if it is shaded for one, to give its
+    * number. */
    uint32_t first_vertex;
    /* The vertex numbers that may be fetched. */
    uint32_t min_vertex, max_vertex;
@@ -25,25 +29,28 @@ struct mygpu_draw {
    struct mygpu_range index_range;
    uint32_t strip_places_offset;
    uint32_t min_index;
-   /* Each index is shaded in turn, rather than each vertex between the least and the greatest. */
-   bool by_index;
+   enum mygpu_vertex_source source;
 };
 
 /* A run of primitives that go through the stages together. */
-struct mygpu_batch {
+struct mygpu_piece {
    const struct mygpu_draw *draw;
+   uint32_t first_instance;
+   /* Counting through the instances from that one. */
    uint32_t first;
    uint32_t count;
-   /* Its vertices are a geometry shader's, and each may complete a primitive. */
+   /* The address of what the last stage has shaded. */
+   uint32_t vertices;
+   /* Those are a geometry shader's, and each may complete a primitive. */
    bool after_geometry;
 };
 
-/* Where setup has left a batch, in MYGPU_WORKSPACE_RECORDS. */
+/* Where setup has left a piece. */
 struct mygpu_records {
    uint32_t count;
    uint32_t size;
-   uint32_t rows_offset;
-   uint32_t records_offset;
+   uint32_t address;
+   uint32_t rows;
 };
 
 /* mygpu_indices.c. Returns false if there is nothing to draw. */
@@ -56,31 +63,30 @@ struct mygpu_index_args mygpu_emit_indices(struct mygpu_context *ctx,
 /* mygpu_vertex.c */
 unsigned mygpu_unit_q_coords(const struct mygpu_context *ctx);
 bool mygpu_update_vertex(struct mygpu_context *ctx);
-bool mygpu_launch_vertex(struct mygpu_context *ctx, const struct mygpu_draw *draw,
-                         uint32_t first_instance, uint32_t instances);
+bool mygpu_launch_vertex(struct mygpu_context *ctx, struct mygpu_piece *piece, uint32_t vertices);
 
 /* mygpu_geometry.c */
 bool mygpu_update_geometry(struct mygpu_context *ctx);
 
-/* Replaces the batch by what the shader emits. */
-bool mygpu_launch_geometry(struct mygpu_context *ctx, struct mygpu_batch *batch);
+/* Replaces the piece by what the shader emits. */
+bool mygpu_launch_geometry(struct mygpu_context *ctx, struct mygpu_piece *piece);
 
 /* How the primitives that reach capture and setup are put together. */
 struct mygpu_assembly_key mygpu_output_assembly(const struct mygpu_context *ctx);
 struct mygpu_assembly_args mygpu_emit_assembly(struct mygpu_context *ctx,
-                                               const struct mygpu_batch *batch);
+                                               const struct mygpu_piece *piece);
 
 /* mygpu_capture.c */
 bool mygpu_needs_capture(const struct mygpu_context *ctx);
 bool mygpu_launch_capture(struct mygpu_context *ctx, struct mygpu_kernel *kernel,
-                          const struct mygpu_batch *batch);
+                          const struct mygpu_piece *piece);
 uint32_t mygpu_captured_vertices(struct pipe_context *pctx,
                                  struct pipe_stream_output_target *target);
 
 /* mygpu_setup.c. The stipple kernel is NULL unless lines are stippled. */
 bool mygpu_update_setup(struct mygpu_context *ctx);
 bool mygpu_launch_setup(struct mygpu_context *ctx, struct mygpu_kernel *stipple,
-                        const struct mygpu_batch *batch, struct mygpu_records *records);
+                        const struct mygpu_piece *piece, struct mygpu_records *records);
 
 /* mygpu_raster.c */
 bool mygpu_update_raster(struct mygpu_context *ctx);

@@ -20,43 +20,45 @@ mygpu_output_assembly(const struct mygpu_context *ctx)
 
    return (struct mygpu_assembly_key){
       .mode = geometry->nir->info.gs.output_primitive,
+      .source = MYGPU_BY_EMISSION,
       .first_provokes = ctx->input_assembly.first_provokes,
-      .after_geometry = true,
    };
 }
 
-/* MYGPU_WORKSPACE_GEOMETRY holds the vertices, and then their strip lengths. */
+/* The vertices are followed by their strip lengths. */
 static struct mygpu_assembly_args
-emitted_assembly(struct mygpu_context *ctx, uint32_t vertices)
+emitted_assembly(struct mygpu_context *ctx, const struct mygpu_piece *piece)
 {
-   uint32_t address = mygpu_use_workspace(ctx->screen, MYGPU_WORKSPACE_GEOMETRY);
    unsigned stride = vertex_size(ctx, PIPE_SHADER_GEOMETRY);
 
+   mygpu_use_workspace(ctx->screen, MYGPU_WORKSPACE_GEOMETRY);
    return (struct mygpu_assembly_args){
-      .vertices = address,
+      .vertices = piece->vertices,
       .vertex_stride = stride,
-      .strip_lengths = address + vertices * stride,
+      .strip_lengths = piece->vertices + piece->count * stride,
    };
 }
 
 struct mygpu_assembly_args
-mygpu_emit_assembly(struct mygpu_context *ctx, const struct mygpu_batch *batch)
+mygpu_emit_assembly(struct mygpu_context *ctx, const struct mygpu_piece *piece)
 {
-   const struct mygpu_draw *draw = batch->draw;
+   const struct mygpu_draw *draw = piece->draw;
 
-   if (batch->after_geometry)
-      return emitted_assembly(ctx, batch->count);
+   if (piece->after_geometry)
+      return emitted_assembly(ctx, piece);
+
+   mygpu_use_workspace(ctx->screen, MYGPU_WORKSPACE_VERTICES);
 
    struct mygpu_assembly_args args = {
-      .vertices = mygpu_use_workspace(ctx->screen, MYGPU_WORKSPACE_VERTICES),
+      .vertices = piece->vertices,
       .vertex_stride = vertex_size(ctx, PIPE_SHADER_VERTEX),
       .min_index = draw->min_index,
       .vertices_per_instance = draw->shaded_vertices,
       .primitives_per_instance = draw->primitives,
-      .first_primitive = batch->first,
+      .first_primitive = piece->first,
    };
 
-   if (draw->indices && !draw->by_index)
+   if (draw->indices)
       args.indices = mygpu_emit_indices(ctx, draw);
 
    if (draw->strip_places) {
@@ -84,14 +86,19 @@ mygpu_update_geometry(struct mygpu_context *ctx)
 }
 
 bool
-mygpu_launch_geometry(struct mygpu_context *ctx, struct mygpu_batch *batch)
+mygpu_launch_geometry(struct mygpu_context *ctx, struct mygpu_piece *piece)
 {
    struct mygpu_stage_state *stage = &ctx->stage[PIPE_SHADER_GEOMETRY];
-   uint32_t vertices = batch->count * stage->shader->nir->info.gs.vertices_out;
+   struct mygpu_piece emitted = {
+      .draw = piece->draw,
+      .count = piece->count * stage->shader->nir->info.gs.vertices_out,
+      .after_geometry = true,
+   };
 
-   if (!mygpu_reserve_workspace(ctx->screen, MYGPU_WORKSPACE_GEOMETRY,
-                                vertices *
-                                   (vertex_size(ctx, PIPE_SHADER_GEOMETRY) + sizeof(uint32_t))))
+   emitted.vertices = mygpu_alloc_workspace(
+      ctx->screen, MYGPU_WORKSPACE_GEOMETRY,
+      emitted.count * (vertex_size(ctx, PIPE_SHADER_GEOMETRY) + sizeof(uint32_t)));
+   if (!emitted.vertices)
       return false;
 
    struct mygpu_slice slice = mygpu_begin_shader_launch(ctx, PIPE_SHADER_GEOMETRY);
@@ -99,15 +106,15 @@ mygpu_launch_geometry(struct mygpu_context *ctx, struct mygpu_batch *batch)
    if (!slice.cpu)
       return false;
 
-   struct mygpu_assembly_args output = emitted_assembly(ctx, vertices);
+   struct mygpu_assembly_args output = emitted_assembly(ctx, &emitted);
 
    *(struct mygpu_geometry_args *)slice.cpu = (struct mygpu_geometry_args){
-      .assembly = mygpu_emit_assembly(ctx, batch),
+      .assembly = mygpu_emit_assembly(ctx, piece),
       .output = output.vertices,
       .output_strip_lengths = output.strip_lengths,
    };
-   mygpu_launch_items(ctx->screen, stage->kernel, slice, batch->count);
+   mygpu_launch_items(ctx->screen, stage->kernel, slice, piece->count);
 
-   *batch = (struct mygpu_batch){.draw = batch->draw, .count = vertices, .after_geometry = true};
+   *piece = emitted;
    return true;
 }

@@ -67,9 +67,11 @@ choose_vertices(struct mygpu_context *ctx, const void *indices, unsigned count, 
    scanned.index.user = indices;
    u_vbuf_get_minmax_index(&ctx->base, &scanned, &whole, &min, &max);
 
-   draw->by_index = max - min >= count;
-   draw->shaded_vertices = draw->by_index ? count : max - min + 1;
-   draw->min_index = draw->by_index ? 0 : min;
+   /* Indices that lie far apart are each shaded in turn, rather than every vertex between them. */
+   bool close = max - min < count;
+   draw->source = close ? MYGPU_BY_INDEX : MYGPU_BY_POSITION;
+   draw->shaded_vertices = close ? max - min + 1 : count;
+   draw->min_index = close ? min : 0;
    draw->first_vertex = draw->min_index + bias;
    draw->min_vertex = min + bias;
    draw->max_vertex = max + bias;
@@ -141,6 +143,12 @@ mygpu_begin_draw(struct mygpu_context *ctx, const struct pipe_draw_info *info,
 
    bool has_work = draw->primitives && info->instance_count &&
                    (!info->index_size || begin_indexed(ctx, range, draw));
+
+   uint64_t vertex_size = mygpu_vertex_size(ctx->stage[PIPE_SHADER_VERTEX].shader->info.outputs);
+   if (draw->shaded_vertices * vertex_size > MYGPU_VERTEX_BYTES_AT_ONCE) {
+      draw->source = MYGPU_BY_PRIMITIVE;
+      draw->first_vertex -= draw->min_index;
+   }
 
    /* The state tracker may leave the uploader mapped, with vertices in it. */
    u_upload_unmap(ctx->base.stream_uploader);

@@ -38,13 +38,13 @@ keys_equal(const void *first, const void *second)
 }
 
 bool
-mygpu_variants_init(struct mygpu_variants *variants, const char *name, const void *source,
-                    size_t source_size,
+mygpu_variants_init(struct mygpu_variants *variants, enum mygpu_kernel_kind kind,
+                    const void *source, size_t source_size,
                     nir_shader *(*build)(const struct mygpu_variants *, const void *, unsigned))
 {
    simple_mtx_init(&variants->lock, mtx_plain);
    _mesa_blake3_compute(source, source_size, variants->source);
-   variants->name = name;
+   variants->kind = kind;
    variants->build = build;
    variants->table = _mesa_hash_table_create(NULL, hash_key, keys_equal);
    return variants->table;
@@ -119,6 +119,7 @@ compile(struct mygpu_screen *screen, const struct mygpu_variants *variants, cons
 {
    struct mygpu_compile_options options = {
       .lanes = screen->ws->info.lanes,
+      .lane_arguments = mygpu_kind_is_shared(variants->kind),
       .print_nir = mygpu_debug(MYGPU_DEBUG_NIR),
       .print_asm = mygpu_debug(MYGPU_DEBUG_ASM),
    };
@@ -187,11 +188,12 @@ create_variant(struct mygpu_screen *screen, const struct mygpu_variants *variant
 
    memcpy(variant->bytes, key->bytes, key->size);
    variant->key = (struct variant_key){variant->bytes, key->size};
+   variant->kernel.kind = variants->kind;
 
    if (!find_binary(screen, variants, key, &binary)) {
-      mesa_loge("mygpu: cannot compile a %s kernel, so its work is skipped", variants->name);
+      mesa_loge("mygpu: cannot compile a %s kernel", mygpu_kernel_names[variants->kind]);
    } else if (!mygpu_upload_kernel(&screen->queue, &binary, &variant->kernel)) {
-      mesa_loge("mygpu: no memory for a %s kernel, so its work is skipped", variants->name);
+      mesa_loge("mygpu: no memory for a %s kernel", mygpu_kernel_names[variants->kind]);
       free(variant);
       variant = NULL;
    }
@@ -201,9 +203,13 @@ create_variant(struct mygpu_screen *screen, const struct mygpu_variants *variant
 }
 
 static void
-report_to_shader_db(struct util_debug_callback *debug, const char *name,
-                    const struct mygpu_kernel_info *info)
+report_to_shader_db(struct util_debug_callback *debug, const struct mygpu_kernel *kernel)
 {
+   const struct mygpu_kernel_info *info = &kernel->info;
+   const char *name = kernel->kind == MYGPU_KERNEL_VERTEX     ? "VS"
+                      : kernel->kind == MYGPU_KERNEL_GEOMETRY ? "GS"
+                                                              : "FS";
+
    util_debug_message(debug, SHADER_INFO,
                       "%s shader: %u inst, %u loops, %u int regs, %u float regs, %u scratch, "
                       "%u:%u spills:fills",
@@ -230,6 +236,6 @@ mygpu_get_kernel(struct mygpu_screen *screen, struct mygpu_variants *variants, c
       return NULL;
 
    if (is_new && debug)
-      report_to_shader_db(debug, variants->name, &variant->kernel.info);
+      report_to_shader_db(debug, &variant->kernel);
    return &variant->kernel;
 }

@@ -13,6 +13,7 @@ struct mygpu_screen;
 struct util_debug_callback;
 
 struct mygpu_kernel {
+   enum mygpu_kernel_kind kind;
    struct mygpu_memory code;
    struct mygpu_kernel_info info;
 };
@@ -23,12 +24,12 @@ struct mygpu_variants {
    struct hash_table *table;
    /* Names the source in the disk cache. */
    blake3_hash source;
-   const char *name;
+   enum mygpu_kernel_kind kind;
    nir_shader *(*build)(const struct mygpu_variants *variants, const void *key, unsigned lanes);
 };
 
-bool mygpu_variants_init(struct mygpu_variants *variants, const char *name, const void *source,
-                         size_t source_size,
+bool mygpu_variants_init(struct mygpu_variants *variants, enum mygpu_kernel_kind kind,
+                         const void *source, size_t source_size,
                          nir_shader *(*build)(const struct mygpu_variants *, const void *,
                                               unsigned));
 

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 
-/* Launching kernels, and the memory that they work in. Every function wants the queue locked. */
+/* Recording launches, and the memory that they work in. Every function wants the queue locked. */
 
 #pragma once
 
@@ -8,34 +8,51 @@
 
 #include "mygpu_kernel.h"
 
-/* Device memory that launches pass to each other. It grows as needed, losing what it held. */
-enum mygpu_workspace {
+enum mygpu_workspace_kind {
+   /* All launches use these from their start. */
    MYGPU_WORKSPACE_SCRATCH,
+   MYGPU_WORKSPACE_STIPPLE,
+
+   /* Each draw of a batch has its own part of these. */
    MYGPU_WORKSPACE_VERTICES,
    MYGPU_WORKSPACE_GEOMETRY,
+   MYGPU_WORKSPACE_ROWS,
    MYGPU_WORKSPACE_RECORDS,
    MYGPU_WORKSPACE_COUNT,
 };
 
-/* May submit the job. */
-bool mygpu_reserve_workspace(struct mygpu_screen *screen, enum mygpu_workspace which,
-                             uint64_t size);
+/* Device memory that launches pass to each other. */
+struct mygpu_workspace {
+   struct mygpu_memory memory;
+   uint32_t used;
+   uint64_t last_launch;
+};
 
-/* Lists it in the job, and returns its address. */
-uint32_t mygpu_use_workspace(struct mygpu_screen *screen, enum mygpu_workspace which);
+/*
+ * Both return an address, or 0 when memory runs out, and may submit the job. The first gives the
+ * workspace's start. The second gives a part that follows the last one if it can; from then on, no
+ * new launch may use an earlier part.
+ */
+uint32_t mygpu_reserve_workspace(struct mygpu_screen *screen, enum mygpu_workspace_kind which,
+                                 uint64_t size);
+uint32_t mygpu_alloc_workspace(struct mygpu_screen *screen, enum mygpu_workspace_kind which,
+                               uint64_t size);
+
+/* Says that the launch being recorded uses it. */
+void mygpu_use_workspace(struct mygpu_screen *screen, enum mygpu_workspace_kind which);
 
 /* Gives back workspace that a large draw has grown. */
 void mygpu_trim_workspaces(struct mygpu_screen *screen);
 
 /*
  * Returns the kernel's argument block, whose cpu is NULL when memory runs out. It may submit the
- * job; nothing else may until mygpu_launch(), which sets the block's mygpu_launch_args.
+ * job; nothing else may until mygpu_launch(). The batch sets the block's mygpu_launch_args.
  */
 struct mygpu_slice mygpu_begin_launch(struct mygpu_screen *screen,
                                       const struct mygpu_kernel *kernel, uint32_t args_size);
 void mygpu_launch(struct mygpu_screen *screen, struct mygpu_kernel *kernel, struct mygpu_slice args,
                   uint32_t count, unsigned blocks);
 
-/* Launches enough blocks for a kernel that takes one item a lane. */
+/* For a kernel that takes one item a lane. */
 void mygpu_launch_items(struct mygpu_screen *screen, struct mygpu_kernel *kernel,
                         struct mygpu_slice args, uint32_t count);

@@ -8,6 +8,7 @@
 #include "util/os_time.h"
 
 #include "mygpu_debug.h"
+#include "mygpu_profile.h"
 
 /* A job is submitted once it passes any of these, so that the device starts and memory returns. */
 #define LARGE_JOB_COMMANDS 4096
@@ -32,8 +33,8 @@ handle_count(const struct mygpu_queue *queue)
    return util_dynarray_num_elements(&queue->handles, uint32_t);
 }
 
-static void
-mark_lost(struct mygpu_queue *queue, const char *why)
+void
+mygpu_queue_lose(struct mygpu_queue *queue, const char *why)
 {
    if (!queue->lost)
       mesa_loge("mygpu: %s; nothing more will be drawn", why);
@@ -46,7 +47,7 @@ add_command(struct mygpu_queue *queue, enum drm_mygpu_op op)
    struct drm_mygpu_cmd *cmd = util_dynarray_grow(&queue->cmds, struct drm_mygpu_cmd, 1);
 
    if (!cmd) {
-      mark_lost(queue, "out of memory for commands");
+      mygpu_queue_lose(queue, "out of memory for commands");
       cmd = &queue->dropped;
    }
 
@@ -91,6 +92,7 @@ mygpu_queue_init(struct mygpu_queue *queue, struct mygpu_winsys *ws)
 {
    *queue = (struct mygpu_queue){.ws = ws, .recording = 1, .tex.selected = MYGPU_TEX_STAGES};
    simple_mtx_init(&queue->lock, mtx_plain);
+   mygpu_batch_init(&queue->batch);
 
    for (unsigned i = 0; i < MYGPU_MAX_JOBS_IN_FLIGHT; i++) {
       mygpu_stream_init(&queue->jobs[i].args, MYGPU_BO_HOST | MYGPU_BO_DEVICE);
@@ -107,7 +109,9 @@ mygpu_queue_finish(struct mygpu_queue *queue)
       mygpu_stream_finish(&queue->jobs[i].args, queue->ws);
       mygpu_stream_finish(&queue->jobs[i].staging, queue->ws);
    }
+   mygpu_batch_finish(&queue->batch);
    util_dynarray_fini(&queue->cmds);
+   util_dynarray_fini(&queue->launch_kinds);
    util_dynarray_fini(&queue->handles);
    util_dynarray_fini(&queue->freed);
    simple_mtx_destroy(&queue->lock);
@@ -124,7 +128,8 @@ mygpu_queue_pace(struct mygpu_queue *queue)
 {
    const struct mygpu_job *job = job_slot(queue, queue->recording);
 
-   if (command_count(queue) > LARGE_JOB_COMMANDS || handle_count(queue) > LARGE_JOB_BUFFERS ||
+   if (command_count(queue) + mygpu_batch_size(&queue->batch) > LARGE_JOB_COMMANDS ||
+       handle_count(queue) > LARGE_JOB_BUFFERS ||
        job->args.used + job->staging.used + queue->freed_bytes > LARGE_JOB_BYTES)
       mygpu_queue_submit(queue);
 }
@@ -219,6 +224,8 @@ bool
 mygpu_queue_download(struct mygpu_queue *queue, struct mygpu_memory *src, uint32_t offset,
                      void *data, uint32_t size)
 {
+   mygpu_batch_emit(queue);
+
    /* Pieces keep the staging memory small. */
    for (uint32_t done = 0; done < size;) {
       uint32_t piece = MIN2(size - done, LARGE_JOB_BYTES);
@@ -264,17 +271,17 @@ mygpu_queue_flush_stores(struct mygpu_queue *queue)
 }
 
 void
-mygpu_queue_launch(struct mygpu_queue *queue, struct mygpu_memory *code, uint32_t code_offset,
+mygpu_queue_launch(struct mygpu_queue *queue, enum mygpu_kernel_kind kind, uint32_t code,
                    struct mygpu_slice args, unsigned blocks)
 {
-   /* A lone core sees its own stores. */
-   if (queue->needs_flush || (queue->launched_since_flush && queue->ws->info.cores > 1))
+   if (queue->needs_flush)
       flush_caches(queue);
+   if (mygpu_debug(MYGPU_DEBUG_PROFILE))
+      util_dynarray_append(&queue->launch_kinds, uint8_t, kind);
 
    struct drm_mygpu_cmd *cmd = add_command(queue, MYGPU_CMD_LAUNCH);
 
-   cmd->launch.code_bo = mygpu_queue_use(queue, code);
-   cmd->launch.code_offset = code_offset;
+   cmd->launch.code_bo = code;
    cmd->launch.args_bo = mygpu_queue_use(queue, args.memory);
    cmd->launch.args_offset = args.offset;
    cmd->launch.blocks = blocks;
@@ -314,10 +321,13 @@ send_job(struct mygpu_queue *queue, struct mygpu_job *job)
    if (mygpu_debug(MYGPU_DEBUG_CMDS))
       mygpu_print_job(stderr, queue->recording, cmds, command_count(queue));
 
-   job->fence = mygpu_winsys_submit(queue->ws, cmds, command_count(queue), queue->handles.data,
-                                    handle_count(queue));
+   if (mygpu_debug(MYGPU_DEBUG_PROFILE) && !queue->uncounted)
+      job->fence = mygpu_profile_job(queue);
+   else
+      job->fence = mygpu_winsys_submit(queue->ws, cmds, command_count(queue), queue->handles.data,
+                                       handle_count(queue));
    if (!job->fence)
-      mark_lost(queue, "the device refused a job");
+      mygpu_queue_lose(queue, "the device refused a job");
    if (mygpu_debug(MYGPU_DEBUG_STATS))
       mygpu_count_device_work(queue->ws, !queue->uncounted);
 }
@@ -325,6 +335,7 @@ send_job(struct mygpu_queue *queue, struct mygpu_job *job)
 uint64_t
 mygpu_queue_submit(struct mygpu_queue *queue)
 {
+   mygpu_batch_emit(queue);
    if (!command_count(queue) && !handle_count(queue))
       return queue->recording - 1;
 
@@ -335,6 +346,7 @@ mygpu_queue_submit(struct mygpu_queue *queue)
       mygpu_bo_destroy(queue->ws, bo);
    util_dynarray_clear(&queue->freed);
    util_dynarray_clear(&queue->cmds);
+   util_dynarray_clear(&queue->launch_kinds);
    util_dynarray_clear(&queue->handles);
    queue->freed_bytes = 0;
 
@@ -369,7 +381,7 @@ mygpu_queue_wait(struct mygpu_queue *queue, uint64_t job, uint64_t timeout_ns)
       if (result == MYGPU_WAIT_TIMEOUT)
          return false;
       if (result == MYGPU_WAIT_LOST)
-         mark_lost(queue, "the device was lost");
+         mygpu_queue_lose(queue, "the device was lost");
 
       mygpu_winsys_destroy_fence(queue->ws, oldest->fence);
       oldest->fence = 0;

@@ -15,7 +15,7 @@
 #include "util/simple_mtx.h"
 #include "util/u_dynarray.h"
 
-#include "mygpu_stream.h"
+#include "mygpu_batch.h"
 
 #define MYGPU_MAX_JOBS_IN_FLIGHT 4
 
@@ -34,7 +34,11 @@ struct mygpu_queue {
    uint64_t retired;
    struct mygpu_job jobs[MYGPU_MAX_JOBS_IN_FLIGHT];
 
+   struct mygpu_batch batch;
+
    struct util_dynarray cmds;
+   /* For MYGPU_DEBUG=profile, a byte for each launch among them. */
+   struct util_dynarray launch_kinds;
    /* Takes the place of a command that there is no memory for. */
    struct drm_mygpu_cmd dropped;
    struct util_dynarray handles;
@@ -64,6 +68,9 @@ void mygpu_queue_lock(struct mygpu_queue *queue);
 void mygpu_queue_unlock(struct mygpu_queue *queue);
 void mygpu_queue_pace(struct mygpu_queue *queue);
 
+/* Says why, and gives up on the device. */
+void mygpu_queue_lose(struct mygpu_queue *queue, const char *why);
+
 /* Waits until the device is idle and all freed memory is back. */
 void mygpu_queue_reclaim(struct mygpu_queue *queue);
 
@@ -87,14 +94,12 @@ bool mygpu_queue_upload(struct mygpu_queue *queue, struct mygpu_memory *dst, uin
 bool mygpu_queue_download(struct mygpu_queue *queue, struct mygpu_memory *src, uint32_t offset,
                           void *data, uint32_t size);
 
-/* Writes a register of a TEX stage, unless it holds the value already. */
-void mygpu_queue_write_tex(struct mygpu_queue *queue, unsigned stage, uint32_t dcr, uint32_t value);
-
-/* Makes what launches have stored visible to TEX and to transfers, which have caches of their own.
- */
+/* Makes what launches have stored visible to other cores, to TEX and to transfers. */
 void mygpu_queue_flush_stores(struct mygpu_queue *queue);
 
-void mygpu_queue_launch(struct mygpu_queue *queue, struct mygpu_memory *code, uint32_t code_offset,
+/* For the batch. A register that holds the value already is not written. */
+void mygpu_queue_write_tex(struct mygpu_queue *queue, unsigned stage, uint32_t dcr, uint32_t value);
+void mygpu_queue_launch(struct mygpu_queue *queue, enum mygpu_kernel_kind kind, uint32_t code,
                         struct mygpu_slice args, unsigned blocks);
 
 /* Returns the number of the last job submitted. */

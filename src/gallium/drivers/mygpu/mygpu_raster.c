@@ -107,6 +107,30 @@ emit_polygon_stipple(struct mygpu_context *ctx, struct mygpu_raster_args *args)
    return rows.cpu;
 }
 
+/* A draw whose state is that of the launch before only adds its records to that launch. */
+static bool
+join_last_launch(struct mygpu_context *ctx, struct mygpu_slice slice,
+                 const struct mygpu_records *records)
+{
+   struct mygpu_queue *queue = mygpu_context_queue(ctx);
+   struct mygpu_kernel *kernel = ctx->stage[PIPE_SHADER_FRAGMENT].kernel;
+   struct mygpu_launch *last =
+      mygpu_batch_find_twin(&queue->batch, mygpu_queue_use(queue, &kernel->code));
+   if (!last || last->args.size != slice.size)
+      return false;
+
+   const struct mygpu_raster_args *earlier = last->args.cpu;
+   size_t state = offsetof(struct mygpu_raster_args, record_size);
+   if (earlier->rows + last->count * sizeof(uint32_t) != records->rows ||
+       earlier->records + last->count * records->size != records->address ||
+       memcmp((char *)last->args.cpu + state, (char *)slice.cpu + state, slice.size - state) != 0)
+      return false;
+
+   last->count += records->count;
+   mygpu_batch_drop(&queue->batch);
+   return true;
+}
+
 bool
 mygpu_launch_raster(struct mygpu_context *ctx, const struct mygpu_records *records)
 {
@@ -121,15 +145,16 @@ mygpu_launch_raster(struct mygpu_context *ctx, const struct mygpu_records *recor
    if (key->polygon_stipple && !emit_polygon_stipple(ctx, args))
       return false;
 
-   uint32_t workspace = mygpu_use_workspace(ctx->screen, MYGPU_WORKSPACE_RECORDS);
+   mygpu_use_workspace(ctx->screen, MYGPU_WORKSPACE_ROWS);
+   mygpu_use_workspace(ctx->screen, MYGPU_WORKSPACE_RECORDS);
 
    /* Records point at their vertices. */
-   mygpu_use_workspace(ctx->screen, ctx->setup_key.assembly.after_geometry
+   mygpu_use_workspace(ctx->screen, ctx->setup_key.assembly.source == MYGPU_BY_EMISSION
                                        ? MYGPU_WORKSPACE_GEOMETRY
                                        : MYGPU_WORKSPACE_VERTICES);
-   args->records = workspace + records->records_offset;
+   args->records = records->address;
    args->record_size = records->size;
-   args->rows = workspace + records->rows_offset;
+   args->rows = records->rows;
    args->samples_passed = mygpu_emit_query(ctx, ctx->queries.samples_passed);
 
    if (key->depth_stencil_format != PIPE_FORMAT_NONE)
@@ -140,7 +165,9 @@ mygpu_launch_raster(struct mygpu_context *ctx, const struct mygpu_records *recor
          args->color[i] = emit_surface(ctx, ctx->framebuffer.cbufs[i], true);
    }
 
-   mygpu_launch(ctx->screen, ctx->stage[PIPE_SHADER_FRAGMENT].kernel, slice, records->count,
-                ctx->screen->warps);
+   if (!join_last_launch(ctx, slice, records)) {
+      mygpu_launch(ctx->screen, ctx->stage[PIPE_SHADER_FRAGMENT].kernel, slice, records->count,
+                   ctx->screen->warps);
+   }
    return true;
 }

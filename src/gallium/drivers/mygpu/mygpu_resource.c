@@ -191,6 +191,8 @@ mygpu_resource_read(struct mygpu_queue *queue, struct mygpu_resource *resource,
 {
    struct mygpu_range stale;
 
+   mygpu_batch_use(queue, &resource->use, range, false);
+
    /* Nothing says when a program writes through a persistent mapping. */
    range = whole_lines(resource, range);
    if (resource->persistent_maps)
@@ -216,6 +218,7 @@ mygpu_resource_write(struct mygpu_queue *queue, struct mygpu_resource *resource,
    uint32_t address = mygpu_resource_read(queue, resource, range);
 
    mygpu_ranges_add(&resource->device_newer, whole_lines(resource, range));
+   mygpu_batch_use(queue, &resource->use, range, true);
    resource->rendered = true;
    return address;
 }

@@ -24,6 +24,7 @@ struct mygpu_resource {
    struct mygpu_ranges host_newer;
    struct mygpu_ranges device_newer;
    unsigned persistent_maps;
+   struct mygpu_use use;
    /* A launch has written to it at some time. */
    bool rendered;
 

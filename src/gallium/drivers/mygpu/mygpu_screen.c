@@ -94,54 +94,31 @@ init_disk_cache(struct mygpu_screen *screen)
 }
 
 static nir_shader *
-build_capture(const struct mygpu_variants *variants, const void *key, unsigned lanes)
+build_fixed_kernel(const struct mygpu_variants *variants, const void *key, unsigned lanes)
 {
-   return mygpu_build_capture(key, lanes);
-}
-
-static nir_shader *
-build_setup(const struct mygpu_variants *variants, const void *key, unsigned lanes)
-{
-   return mygpu_build_setup(key, lanes);
-}
-
-static nir_shader *
-build_stipple(const struct mygpu_variants *variants, const void *key, unsigned lanes)
-{
-   return mygpu_build_stipple();
-}
-
-static nir_shader *
-build_box(const struct mygpu_variants *variants, const void *key, unsigned lanes)
-{
-   return mygpu_build_box(key, lanes);
-}
-
-static nir_shader *
-build_cycles(const struct mygpu_variants *variants, const void *key, unsigned lanes)
-{
-   return mygpu_build_cycles();
+   switch (variants->kind) {
+   case MYGPU_KERNEL_CAPTURE:
+      return mygpu_build_capture(key, lanes);
+   case MYGPU_KERNEL_SETUP:
+      return mygpu_build_setup(key, lanes);
+   case MYGPU_KERNEL_STIPPLE:
+      return mygpu_build_stipple();
+   case MYGPU_KERNEL_BOX:
+      return mygpu_build_box(key, lanes);
+   case MYGPU_KERNEL_CYCLES:
+      return mygpu_build_cycles();
+   default:
+      unreachable("the kernel holds a shader");
+   }
 }
 
 static bool
 init_fixed_kernels(struct mygpu_screen *screen)
 {
-   static const struct {
-      const char *name;
-      nir_shader *(*build)(const struct mygpu_variants *, const void *, unsigned);
-   } kernels[MYGPU_FIXED_KERNEL_COUNT] = {
-      [MYGPU_KERNEL_CAPTURE] = {"capture", build_capture},
-      [MYGPU_KERNEL_SETUP] = {"setup", build_setup},
-      [MYGPU_KERNEL_STIPPLE] = {"stipple", build_stipple},
-      [MYGPU_KERNEL_BOX] = {"box", build_box},
-      [MYGPU_KERNEL_CYCLES] = {"cycles", build_cycles},
-   };
-
-   for (unsigned i = 0; i < MYGPU_FIXED_KERNEL_COUNT; i++) {
-      const char *name = kernels[i].name;
-
-      if (!mygpu_variants_init(&screen->fixed_kernels[i], name, name, strlen(name),
-                               kernels[i].build))
+   for (unsigned kind = 0; kind < MYGPU_KERNEL_KINDS; kind++) {
+      const char *name = mygpu_kernel_names[kind];
+      if (!mygpu_variants_init(&screen->fixed_kernels[kind], kind, name, strlen(name),
+                               build_fixed_kernel))
          return false;
    }
    return true;
@@ -155,10 +132,10 @@ mygpu_screen_destroy(struct pipe_screen *pscreen)
    if (mygpu_debug(MYGPU_DEBUG_CYCLES) && screen->fixed_kernels[MYGPU_KERNEL_CYCLES].table)
       mygpu_print_core_cycles(screen);
 
-   for (unsigned i = 0; i < MYGPU_FIXED_KERNEL_COUNT; i++)
+   for (unsigned i = 0; i < MYGPU_KERNEL_KINDS; i++)
       mygpu_variants_finish(screen, &screen->fixed_kernels[i]);
    for (unsigned i = 0; i < MYGPU_WORKSPACE_COUNT; i++)
-      mygpu_memory_destroy(&screen->queue, &screen->workspaces[i]);
+      mygpu_memory_destroy(&screen->queue, &screen->workspaces[i].memory);
 
    mygpu_queue_finish(&screen->queue);
    mygpu_winsys_destroy(screen->ws);

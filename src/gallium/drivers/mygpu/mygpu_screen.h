@@ -6,16 +6,6 @@
 
 #include "mygpu_launch.h"
 
-/* Kernels that hold no shader. */
-enum mygpu_fixed_kernel {
-   MYGPU_KERNEL_CAPTURE,
-   MYGPU_KERNEL_SETUP,
-   MYGPU_KERNEL_STIPPLE,
-   MYGPU_KERNEL_BOX,
-   MYGPU_KERNEL_CYCLES,
-   MYGPU_FIXED_KERNEL_COUNT,
-};
-
 struct mygpu_screen {
    struct pipe_screen base;
    struct mygpu_winsys *ws;
@@ -27,11 +17,12 @@ struct mygpu_screen {
 
    nir_shader_compiler_options nir_options;
    struct disk_cache *disk_cache;
-   struct mygpu_variants fixed_kernels[MYGPU_FIXED_KERNEL_COUNT];
+   /* Of the kinds that hold no shader. */
+   struct mygpu_variants fixed_kernels[MYGPU_KERNEL_KINDS];
 
    struct mygpu_queue queue;
    /* The queue's lock guards them. */
-   struct mygpu_memory workspaces[MYGPU_WORKSPACE_COUNT];
+   struct mygpu_workspace workspaces[MYGPU_WORKSPACE_COUNT];
 };
 
 static inline struct mygpu_screen *

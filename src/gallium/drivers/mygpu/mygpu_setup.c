@@ -203,22 +203,24 @@ mygpu_update_setup(struct mygpu_context *ctx)
    return ctx->setup_kernel;
 }
 
-/* A draw's first batch is its largest, so the word that starts the workspace outlasts the rest. */
 static bool
 launch_stipple(struct mygpu_screen *screen, struct mygpu_kernel *kernel,
                const struct mygpu_records *records)
 {
-   struct mygpu_slice slice = mygpu_begin_launch(screen, kernel, sizeof(struct mygpu_stipple_args));
+   uint32_t carry = mygpu_reserve_workspace(screen, MYGPU_WORKSPACE_STIPPLE, sizeof(uint32_t));
+   if (!carry)
+      return false;
 
+   struct mygpu_slice slice = mygpu_begin_launch(screen, kernel, sizeof(struct mygpu_stipple_args));
    if (!slice.cpu)
       return false;
 
-   uint32_t workspace = mygpu_use_workspace(screen, MYGPU_WORKSPACE_RECORDS);
-
+   mygpu_use_workspace(screen, MYGPU_WORKSPACE_STIPPLE);
+   mygpu_use_workspace(screen, MYGPU_WORKSPACE_RECORDS);
    *(struct mygpu_stipple_args *)slice.cpu = (struct mygpu_stipple_args){
-      .records = workspace + records->records_offset,
+      .records = records->address,
       .record_size = records->size,
-      .carry = workspace,
+      .carry = carry,
    };
    mygpu_launch(screen, kernel, slice, records->count, 1);
    return true;
@@ -226,19 +228,19 @@ launch_stipple(struct mygpu_screen *screen, struct mygpu_kernel *kernel,
 
 bool
 mygpu_launch_setup(struct mygpu_context *ctx, struct mygpu_kernel *stipple,
-                   const struct mygpu_batch *batch, struct mygpu_records *records)
+                   const struct mygpu_piece *piece, struct mygpu_records *records)
 {
    struct mygpu_screen *screen = ctx->screen;
    size_t args_size = sizeof(struct mygpu_setup_args) +
                       ctx->setup_key.user_planes * sizeof(struct mygpu_user_plane_args);
 
-   records->count = batch->count * mygpu_records_per_primitive(&ctx->setup_key);
+   records->count = piece->count * mygpu_records_per_primitive(&ctx->setup_key);
    records->size = mygpu_record_size(&ctx->setup_key);
-   records->rows_offset = MYGPU_COUNTER_STRIDE;
-   records->records_offset = records->rows_offset + align(records->count, 32) * sizeof(uint32_t);
-
-   if (!mygpu_reserve_workspace(screen, MYGPU_WORKSPACE_RECORDS,
-                                records->records_offset + records->count * records->size))
+   records->rows =
+      mygpu_alloc_workspace(screen, MYGPU_WORKSPACE_ROWS, records->count * sizeof(uint32_t));
+   records->address = mygpu_alloc_workspace(screen, MYGPU_WORKSPACE_RECORDS,
+                                            (uint64_t)records->count * records->size);
+   if (!records->rows || !records->address)
       return false;
 
    struct mygpu_slice slice = mygpu_begin_launch(screen, ctx->setup_kernel, args_size);
@@ -247,12 +249,13 @@ mygpu_launch_setup(struct mygpu_context *ctx, struct mygpu_kernel *stipple,
    if (!args)
       return false;
 
-   uint32_t workspace = mygpu_use_workspace(screen, MYGPU_WORKSPACE_RECORDS);
+   mygpu_use_workspace(screen, MYGPU_WORKSPACE_ROWS);
+   mygpu_use_workspace(screen, MYGPU_WORKSPACE_RECORDS);
 
    memcpy(args, ctx->setup_args, args_size);
-   args->assembly = mygpu_emit_assembly(ctx, batch);
-   args->rows = workspace + records->rows_offset;
-   args->records = workspace + records->records_offset;
+   args->assembly = mygpu_emit_assembly(ctx, piece);
+   args->rows = records->rows;
+   args->records = records->address;
    mygpu_launch_items(screen, ctx->setup_kernel, slice, records->count);
 
    return !stipple || launch_stipple(screen, stipple, records);

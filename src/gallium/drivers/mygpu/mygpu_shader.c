@@ -129,15 +129,19 @@ mygpu_delete_shader(struct pipe_context *pctx, void *state)
 static bool
 init_variants(struct mygpu_shader *shader)
 {
+   static const enum mygpu_kernel_kind kinds[] = {
+      [MESA_SHADER_VERTEX] = MYGPU_KERNEL_VERTEX,
+      [MESA_SHADER_GEOMETRY] = MYGPU_KERNEL_GEOMETRY,
+      [MESA_SHADER_FRAGMENT] = MYGPU_KERNEL_RASTER,
+   };
    struct blob source;
 
    blob_init(&source);
    nir_serialize(&source, shader->nir, true);
 
-   bool ready =
-      !source.out_of_memory &&
-      mygpu_variants_init(&shader->variants, _mesa_shader_stage_to_abbrev(shader->nir->info.stage),
-                          source.data, source.size, build_variant);
+   bool ready = !source.out_of_memory &&
+                mygpu_variants_init(&shader->variants, kinds[shader->nir->info.stage], source.data,
+                                    source.size, build_variant);
    blob_finish(&source);
    return ready;
 }

@@ -59,6 +59,8 @@ mygpu_stream_alloc(struct mygpu_stream *stream, struct mygpu_winsys *ws, uint32_
 {
    struct mygpu_stream_chunk *chunk = NULL;
 
+   uint32_t wanted = size;
+
    size = align(size, MYGPU_TRANSFER_ALIGN);
    if (!list_is_empty(&stream->chunks))
       chunk = list_first_entry(&stream->chunks, struct mygpu_stream_chunk, link);
@@ -73,6 +75,7 @@ mygpu_stream_alloc(struct mygpu_stream *stream, struct mygpu_winsys *ws, uint32_
    struct mygpu_slice slice = {
       .memory = &chunk->memory,
       .offset = chunk->used,
+      .size = wanted,
       .address = chunk->memory.bo.address + chunk->used,
       .cpu = (char *)chunk->memory.bo.map + chunk->used,
    };

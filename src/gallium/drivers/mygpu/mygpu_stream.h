@@ -17,6 +17,7 @@ struct mygpu_memory {
 struct mygpu_slice {
    struct mygpu_memory *memory;
    uint32_t offset;
+   uint32_t size;
    uint32_t address;
    void *cpu;
 };

@@ -76,13 +76,12 @@ static void
 write_registers(struct mygpu_queue *queue, uint32_t address)
 {
    for (unsigned s = 0; s < MYGPU_TEX_STAGES; s++) {
-      mygpu_queue_write_tex(queue, s, MYGPU_DCR_TEX_ADDRESS, address >> MYGPU_TEX_ADDRESS_SHIFT);
-      mygpu_queue_write_tex(queue, s, MYGPU_DCR_TEX_SIZE_LOG2, stages[s].size_log2);
-      mygpu_queue_write_tex(queue, s, MYGPU_DCR_TEX_FORMAT, stages[s].format);
-      mygpu_queue_write_tex(queue, s, MYGPU_DCR_TEX_FILTER, stages[s].filter);
-      mygpu_queue_write_tex(queue, s, MYGPU_DCR_TEX_WRAP, stages[s].wrap);
-      mygpu_queue_write_tex(queue, s, MYGPU_DCR_TEX_LEVEL_OFFSET + stages[s].level,
-                            stages[s].offset);
+      mygpu_batch_set_tex(queue, s, MYGPU_DCR_TEX_ADDRESS, address >> MYGPU_TEX_ADDRESS_SHIFT);
+      mygpu_batch_set_tex(queue, s, MYGPU_DCR_TEX_SIZE_LOG2, stages[s].size_log2);
+      mygpu_batch_set_tex(queue, s, MYGPU_DCR_TEX_FORMAT, stages[s].format);
+      mygpu_batch_set_tex(queue, s, MYGPU_DCR_TEX_FILTER, stages[s].filter);
+      mygpu_batch_set_tex(queue, s, MYGPU_DCR_TEX_WRAP, stages[s].wrap);
+      mygpu_batch_set_tex(queue, s, MYGPU_DCR_TEX_LEVEL_OFFSET + stages[s].level, stages[s].offset);
    }
 }
 

@@ -159,19 +159,19 @@ write_tex_registers(struct mygpu_queue *queue, const struct mygpu_sampler_view *
    unsigned height_log2 = key->tex_wraps >> 1 ? tex->size_log2[1] : MYGPU_TEX_MAX_SIZE_LOG2;
    bool linear = key->min_linear || key->mag_linear;
 
-   mygpu_queue_write_tex(queue, stage, MYGPU_DCR_TEX_ADDRESS,
-                         tex->address >> MYGPU_TEX_ADDRESS_SHIFT);
-   mygpu_queue_write_tex(queue, stage, MYGPU_DCR_TEX_SIZE_LOG2,
-                         per_axis(tex->size_log2[0], height_log2));
-   mygpu_queue_write_tex(queue, stage, MYGPU_DCR_TEX_FORMAT, tex->format);
-   mygpu_queue_write_tex(queue, stage, MYGPU_DCR_TEX_FILTER,
-                         linear ? MYGPU_TEX_FILTER_BILINEAR : MYGPU_TEX_FILTER_POINT);
-   mygpu_queue_write_tex(queue, stage, MYGPU_DCR_TEX_WRAP,
-                         per_axis(tex_wrap(key, 0), tex_wrap(key, 1)));
+   mygpu_batch_set_tex(queue, stage, MYGPU_DCR_TEX_ADDRESS,
+                       tex->address >> MYGPU_TEX_ADDRESS_SHIFT);
+   mygpu_batch_set_tex(queue, stage, MYGPU_DCR_TEX_SIZE_LOG2,
+                       per_axis(tex->size_log2[0], height_log2));
+   mygpu_batch_set_tex(queue, stage, MYGPU_DCR_TEX_FORMAT, tex->format);
+   mygpu_batch_set_tex(queue, stage, MYGPU_DCR_TEX_FILTER,
+                       linear ? MYGPU_TEX_FILTER_BILINEAR : MYGPU_TEX_FILTER_POINT);
+   mygpu_batch_set_tex(queue, stage, MYGPU_DCR_TEX_WRAP,
+                       per_axis(tex_wrap(key, 0), tex_wrap(key, 1)));
 
    unsigned levels = key->mipmapped ? tex_levels(view, key) : 1;
    for (unsigned l = 0; l < levels; l++)
-      mygpu_queue_write_tex(queue, stage, MYGPU_DCR_TEX_LEVEL_OFFSET + l, tex->level_offset[l]);
+      mygpu_batch_set_tex(queue, stage, MYGPU_DCR_TEX_LEVEL_OFFSET + l, tex->level_offset[l]);
 }
 
 void
@@ -179,6 +179,9 @@ mygpu_emit_textures(struct mygpu_queue *queue, const struct mygpu_texture_bindin
                     const struct mygpu_texture_usage *usage, const struct mygpu_texture_key *keys,
                     void *args)
 {
+   /* Argument blocks are compared as bytes. */
+   memset(args, 0, mygpu_texture_args_size(usage));
+
    u_foreach_bit(unit, usage->used) {
       const struct mygpu_texture_key *key = &keys[unit];
       if (key->format == PIPE_FORMAT_NONE)
@@ -199,8 +202,7 @@ mygpu_emit_textures(struct mygpu_queue *queue, const struct mygpu_texture_bindin
       if (key->on_tex) {
          out->tex_levels = tex_levels(view, key);
          write_tex_registers(queue, view, key);
-         if (texture->rendered)
-            mygpu_queue_flush_stores(queue);
+         mygpu_batch_sample(&queue->batch, &texture->use);
       }
    }
 }

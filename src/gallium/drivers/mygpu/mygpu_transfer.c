@@ -32,8 +32,12 @@ prepare_host_copy(struct mygpu_queue *queue, struct mygpu_resource *resource, un
 {
    struct mygpu_range stale;
 
-   drop_discarded(resource, usage, range);
+   if ((usage & PIPE_MAP_WRITE) && !(usage & PIPE_MAP_UNSYNCHRONIZED)) {
+      bool whole = usage & (PIPE_MAP_DISCARD_WHOLE_RESOURCE | PIPE_MAP_PERSISTENT);
+      mygpu_batch_release(queue, &resource->use, whole ? mygpu_resource_whole(resource) : range);
+   }
 
+   drop_discarded(resource, usage, range);
    if (usage & PIPE_MAP_PERSISTENT) {
       range = mygpu_resource_whole(resource);
    } else if ((usage & PIPE_MAP_READ) &&

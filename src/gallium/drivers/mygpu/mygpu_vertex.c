@@ -76,6 +76,9 @@ mygpu_update_vertex(struct mygpu_context *ctx)
    key.clamp_color =
       ctx->rasterizer->clamp_vertex_color && !ctx->stage[PIPE_SHADER_GEOMETRY].shader;
 
+   if (ctx->input_assembly.source == MYGPU_BY_PRIMITIVE)
+      key.assembly = ctx->input_assembly;
+
    for (unsigned i = 0; i < attributes_in_use(ctx); i++) {
       const struct pipe_vertex_element *element = &ctx->vertex_elements->elements[i];
       uint32_t offset =
@@ -137,14 +140,15 @@ emit_attribute(struct mygpu_context *ctx, const struct mygpu_draw *draw,
 }
 
 bool
-mygpu_launch_vertex(struct mygpu_context *ctx, const struct mygpu_draw *draw,
-                    uint32_t first_instance, uint32_t instances)
+mygpu_launch_vertex(struct mygpu_context *ctx, struct mygpu_piece *piece, uint32_t vertices)
 {
+   const struct mygpu_draw *draw = piece->draw;
    struct mygpu_stage_state *stage = &ctx->stage[PIPE_SHADER_VERTEX];
-   uint64_t vertices = (uint64_t)draw->shaded_vertices * instances;
 
-   if (!mygpu_reserve_workspace(ctx->screen, MYGPU_WORKSPACE_VERTICES,
-                                vertices * mygpu_vertex_size(stage->shader->info.outputs)))
+   piece->vertices =
+      mygpu_alloc_workspace(ctx->screen, MYGPU_WORKSPACE_VERTICES,
+                            (uint64_t)vertices * mygpu_vertex_size(stage->shader->info.outputs));
+   if (!piece->vertices)
       return false;
 
    struct mygpu_slice slice = mygpu_begin_shader_launch(ctx, PIPE_SHADER_VERTEX);
@@ -154,14 +158,13 @@ mygpu_launch_vertex(struct mygpu_context *ctx, const struct mygpu_draw *draw,
       return false;
 
    *args = (struct mygpu_vertex_args){
+      .assembly = mygpu_emit_assembly(ctx, piece),
       .first_vertex = draw->first_vertex,
-      .vertices_per_instance = draw->shaded_vertices,
-      .first_instance = first_instance,
+      .first_instance = piece->first_instance,
       .base_instance = draw->info->start_instance,
-      .output = mygpu_use_workspace(ctx->screen, MYGPU_WORKSPACE_VERTICES),
    };
-   if (draw->by_index)
-      args->indices = mygpu_emit_indices(ctx, draw);
+   if (draw->source == MYGPU_BY_INDEX)
+      args->assembly.indices.address = 0;
 
    for (unsigned i = 0; i < attributes_in_use(ctx); i++) {
       args->attributes[i] =

@@ -28,23 +28,6 @@ mygpu_add_to_counter(nir_builder *b, nir_def *address, nir_def *amount)
    mygpu_store_words(b, address, 0, nir_vec2(b, low, high));
 }
 
-nir_def *
-mygpu_load_index(nir_builder *b, unsigned args_offset, nir_def *position)
-{
-#define index_arg(field) mygpu_load_arg(b, args_offset + offsetof(struct mygpu_index_args, field))
-   nir_def *indices = index_arg(address);
-
-   /* Cutting the index out of its word serves every size with one kernel. */
-   nir_push_if(b, nir_ine_imm(b, indices, 0));
-   nir_def *address = nir_iadd(b, indices, nir_ishl(b, position, index_arg(size_log2)));
-   nir_def *word = mygpu_load_input(b, nir_iand_imm(b, address, ~3), 0, 1);
-   nir_def *index = nir_iand(b, nir_ushr(b, word, nir_ishl_imm(b, address, 3)), index_arg(mask));
-   nir_pop_if(b, NULL);
-
-   return nir_if_phi(b, index, position);
-#undef index_arg
-}
-
 struct mygpu_loop
 mygpu_begin_loop(nir_builder *b, nir_def *start, nir_def *end, nir_def *step)
 {
@@ -63,25 +46,14 @@ mygpu_end_loop(nir_builder *b, const struct mygpu_loop *loop)
    nir_pop_loop(b, loop->loop);
 }
 
-struct mygpu_item_loop
+struct mygpu_loop
 mygpu_begin_items(nir_builder *b, unsigned lanes)
 {
-   nir_def *count = mygpu_arg(b, launch, count);
-   struct mygpu_item_loop items = {
-      .batches = mygpu_begin_loop(b, nir_imul_imm(b, mygpu_block(b), lanes), count,
-                                  nir_imul_imm(b, mygpu_arg(b, launch, blocks), lanes)),
-   };
+   nir_def *lane =
+      nir_iadd(b, nir_imul_imm(b, mygpu_block(b), lanes), nir_load_subgroup_invocation(b));
 
-   items.index = nir_iadd(b, items.batches.index, nir_load_subgroup_invocation(b));
-   items.in_range = nir_push_if(b, nir_ult(b, items.index, count));
-   return items;
-}
-
-void
-mygpu_end_items(nir_builder *b, const struct mygpu_item_loop *items)
-{
-   nir_pop_if(b, items->in_range);
-   mygpu_end_loop(b, &items->batches);
+   return mygpu_begin_loop(b, nir_isub(b, lane, mygpu_arg(b, launch, first_lane)),
+                           mygpu_arg(b, launch, count), mygpu_arg(b, launch, lanes));
 }
 
 nir_builder

@@ -86,9 +86,6 @@ mygpu_assign(nir_builder *b, nir_variable *variable, nir_def *value)
 /* Adds to a 64-bit counter in memory. Only one lane may be active. */
 void mygpu_add_to_counter(nir_builder *b, nir_def *address, nir_def *amount);
 
-/* Reads the index at a position in the draw. The offset is that of a mygpu_index_args. */
-nir_def *mygpu_load_index(nir_builder *b, unsigned args_offset, nir_def *position);
-
 struct mygpu_loop {
    nir_loop *loop;
    nir_variable *counter;
@@ -100,15 +97,8 @@ struct mygpu_loop {
 struct mygpu_loop mygpu_begin_loop(nir_builder *b, nir_def *start, nir_def *end, nir_def *step);
 void mygpu_end_loop(nir_builder *b, const struct mygpu_loop *loop);
 
-struct mygpu_item_loop {
-   struct mygpu_loop batches;
-   nir_if *in_range;
-   nir_def *index;
-};
-
-/* Shares launch.count items out among all lanes of all blocks. */
-struct mygpu_item_loop mygpu_begin_items(nir_builder *b, unsigned lanes);
-void mygpu_end_items(nir_builder *b, const struct mygpu_item_loop *items);
+/* Goes through launch.count items, one a lane, in a launch that draws share. */
+struct mygpu_loop mygpu_begin_items(nir_builder *b, unsigned lanes);
 
 nir_builder mygpu_begin_kernel(const char *name);
 

@@ -97,7 +97,7 @@ mygpu_build_setup(const struct mygpu_setup_key *key, unsigned lanes)
    nir_builder builder = mygpu_begin_kernel("setup"), *b = &builder;
    unsigned sides = mygpu_records_per_primitive(key);
 
-   struct mygpu_item_loop items = mygpu_begin_items(b, lanes);
+   struct mygpu_loop items = mygpu_begin_items(b, lanes);
    nir_def *number = nir_udiv_imm(b, items.index, sides);
    nir_def *side = nir_isub(b, items.index, nir_imul_imm(b, number, sides));
    struct mygpu_setup setup = {
@@ -124,6 +124,6 @@ mygpu_build_setup(const struct mygpu_setup_key *key, unsigned lanes)
 
    mygpu_store_words(b, nir_iadd(b, mygpu_arg(b, setup, rows), nir_imul_imm(b, items.index, 4)), 0,
                      nir_load_var(b, setup.rows));
-   mygpu_end_items(b, &items);
+   mygpu_end_loop(b, &items);
    return b->shader;
 }

@@ -46,6 +46,12 @@ mygpu_primitive_count(enum mesa_prim mode, unsigned vertices)
           topologies[mode].per_step;
 }
 
+unsigned
+mygpu_primitive_vertices(enum mesa_prim mode)
+{
+   return topologies[mode].vertex_count;
+}
+
 enum mygpu_primitive_kind
 mygpu_primitive_kind(enum mesa_prim mode)
 {
@@ -69,17 +75,37 @@ by_parity(nir_builder *b, nir_def *number, int even, int odd)
 
 /* A mygpu_strip_place. A draw that does not restart is one strip. */
 struct place {
+   nir_def *instance;
    nir_def *position;
    nir_def *number;
    nir_def *is_last;
    nir_def *id;
 };
 
+/* Leaves the number within its instance. Division is slow, and most draws have one instance. */
+static nir_def *
+split_instance(nir_builder *b, nir_def **number, nir_def *per_instance)
+{
+   nir_def *first = nir_imm_int(b, 0);
+
+   mygpu_nir_push_rare_if(b, nir_uge(b, *number, per_instance));
+   nir_def *instance = nir_udiv(b, *number, per_instance);
+   nir_def *rest = nir_isub(b, *number, nir_imul(b, instance, per_instance));
+   nir_pop_if(b, NULL);
+
+   instance = nir_if_phi(b, instance, first);
+   *number = nir_if_phi(b, rest, *number);
+   return instance;
+}
+
 static struct place
-find_place(nir_builder *b, const struct mygpu_assembly_key *key, nir_def *number)
+find_place(nir_builder *b, const struct mygpu_assembly_key *key, nir_def *item)
 {
    nir_def *count = mygpu_arg(b, assembly, primitives_per_instance);
+   nir_def *number = nir_iadd(b, item, mygpu_arg(b, assembly, first_primitive));
+   nir_def *instance = split_instance(b, &number, count);
    struct place place = {
+      .instance = instance,
       .position = nir_imm_int(b, 0),
       .number = number,
       .id = key->mode == MESA_PRIM_POLYGON
@@ -198,22 +224,42 @@ is_adjacent_corner(const struct topology *topology, unsigned corner)
                                       : topology->vertex_count == 6 && corner % 2;
 }
 
+/* Cutting the index out of its word serves every size with one kernel. */
+static nir_def *
+load_index(nir_builder *b, nir_def *position)
+{
+   nir_def *address = nir_iadd(b, mygpu_arg(b, assembly, indices.address),
+                               nir_ishl(b, position, mygpu_arg(b, assembly, indices.size_log2)));
+   nir_def *word = mygpu_load_input(b, nir_iand_imm(b, address, ~3), 0, 1);
+
+   return nir_iand(b, nir_ushr(b, word, nir_ishl_imm(b, address, 3)),
+                   mygpu_arg(b, assembly, indices.mask));
+}
+
+static nir_def *
+find_vertex(nir_builder *b, const struct mygpu_assembly_key *key, const struct place *place,
+            unsigned corner)
+{
+   nir_def *per_instance = mygpu_arg(b, assembly, vertices_per_instance);
+   nir_def *vertex = nir_iadd(b, place->position, corner_position(b, key, place, corner));
+
+   /* A program may change a mapped index buffer after the driver has scanned it. */
+   if (key->source == MYGPU_BY_INDEX) {
+      vertex = nir_isub(b, load_index(b, vertex), mygpu_arg(b, assembly, min_index));
+      vertex = nir_bcsel(b, nir_ult(b, vertex, per_instance), vertex, nir_imm_int(b, 0));
+   }
+   return nir_imad(b, place->instance, per_instance, vertex);
+}
+
 struct mygpu_primitive
 mygpu_assemble(nir_builder *b, const struct mygpu_assembly_key *key, nir_def *number,
                bool with_adjacency)
 {
-   if (key->after_geometry)
+   if (key->source == MYGPU_BY_EMISSION)
       return assemble_emitted(b, key, number);
 
    const struct topology *topology = &topologies[key->mode];
-   nir_def *per_instance = mygpu_arg(b, assembly, primitives_per_instance);
-   nir_def *vertices_per_instance = mygpu_arg(b, assembly, vertices_per_instance);
-
-   number = nir_iadd(b, number, mygpu_arg(b, assembly, first_primitive));
-   nir_def *instance = nir_udiv(b, number, per_instance);
-   struct place place =
-      find_place(b, key, nir_isub(b, number, nir_imul(b, instance, per_instance)));
-
+   struct place place = find_place(b, key, number);
    bool is_list = topology->step == topology->vertex_count;
    struct mygpu_primitive primitive = {
       .exists = nir_imm_true(b),
@@ -226,14 +272,40 @@ mygpu_assemble(nir_builder *b, const struct mygpu_assembly_key *key, nir_def *nu
       if (!with_adjacency && is_adjacent_corner(topology, corner))
          continue;
 
-      nir_def *position = nir_iadd(b, place.position, corner_position(b, key, &place, corner));
-      nir_def *index = mygpu_load_index(b, offsetof(struct mygpu_assembly_args, indices), position);
-      /* A program may change a mapped index buffer after the driver has scanned it. */
-      nir_def *vertex = nir_umin(b, nir_isub(b, index, mygpu_arg(b, assembly, min_index)),
-                                 nir_iadd_imm(b, vertices_per_instance, -1));
-
-      primitive.vertices[primitive.vertex_count++] =
-         vertex_address(b, nir_imad(b, instance, vertices_per_instance, vertex));
+      nir_def *vertex =
+         key->source == MYGPU_BY_PRIMITIVE
+            ? nir_iadd_imm(b, nir_imul_imm(b, number, topology->vertex_count), corner)
+            : find_vertex(b, key, &place, corner);
+      primitive.vertices[primitive.vertex_count++] = vertex_address(b, vertex);
    }
    return primitive;
+}
+
+static nir_def *
+place_corner(nir_builder *b, const struct mygpu_assembly_key *key, nir_def **item)
+{
+   unsigned count = topologies[key->mode].vertex_count;
+   struct place place = find_place(b, key, nir_udiv_imm(b, *item, count));
+   nir_def *corners[6];
+
+   for (unsigned corner = 0; corner < count; corner++)
+      corners[corner] = corner_position(b, key, &place, corner);
+   *item =
+      nir_iadd(b, place.position,
+               nir_select_from_ssa_def_array(b, corners, count, nir_umod_imm(b, *item, count)));
+   return place.instance;
+}
+
+struct mygpu_vertex_place
+mygpu_place_vertex(nir_builder *b, const struct mygpu_assembly_key *key, nir_def *item)
+{
+   nir_def *instance = key->source == MYGPU_BY_PRIMITIVE
+                          ? place_corner(b, key, &item)
+                          : split_instance(b, &item, mygpu_arg(b, assembly, vertices_per_instance));
+
+   mygpu_nir_push_rare_if(b, nir_i2b(b, mygpu_arg(b, assembly, indices.address)));
+   nir_def *index = load_index(b, item);
+   nir_pop_if(b, NULL);
+
+   return (struct mygpu_vertex_place){nir_if_phi(b, index, item), instance};
 }

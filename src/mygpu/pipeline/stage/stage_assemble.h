@@ -24,3 +24,13 @@ struct mygpu_primitive {
  */
 struct mygpu_primitive mygpu_assemble(nir_builder *b, const struct mygpu_assembly_key *key,
                                       nir_def *number, bool with_adjacency);
+
+struct mygpu_vertex_place {
+   /* Or its position in the draw, if there are no indices. */
+   nir_def *index;
+   nir_def *instance;
+};
+
+/* Which vertex to shade as the vertex kernel's item. The key is that of a mygpu_vertex_key. */
+struct mygpu_vertex_place mygpu_place_vertex(nir_builder *b, const struct mygpu_assembly_key *key,
+                                             nir_def *item);

@@ -103,7 +103,7 @@ mygpu_build_geometry(const struct mygpu_shader_source *source, const struct mygp
    nir_cf_list body;
    nir_builder builder = mygpu_lift_body(source, &body), *b = &builder;
 
-   struct mygpu_item_loop items = mygpu_begin_items(b, lanes);
+   struct mygpu_loop items = mygpu_begin_items(b, lanes);
    nir_def *first_vertex = nir_imul_imm(b, items.index, max_vertices);
 
    state.primitive = mygpu_assemble(b, &key->assembly, items.index, true);
@@ -117,7 +117,7 @@ mygpu_build_geometry(const struct mygpu_shader_source *source, const struct mygp
       mygpu_begin_loop(b, nir_load_var(b, state.next_vertex), state.end_vertex, nir_imm_int(b, 1));
    store_strip_length(b, unused.index, nir_imm_int(b, 0));
    mygpu_end_loop(b, &unused);
-   mygpu_end_items(b, &items);
+   mygpu_end_loop(b, &items);
 
    nir_shader_intrinsics_pass(b->shader, lower_intrinsic, nir_metadata_none, &state);
    return mygpu_finish_shader_kernel(b->shader);

@@ -4,6 +4,7 @@
 
 #include "mygpu/pipeline/format/mygpu_format.h"
 #include "mygpu/pipeline/kernel/kernel_varyings.h"
+#include "stage_assemble.h"
 
 struct vertex_state {
    const struct mygpu_vertex_key *key;
@@ -73,21 +74,18 @@ mygpu_build_vertex(const struct mygpu_shader_source *source, const struct mygpu_
    nir_cf_list body;
    nir_builder builder = mygpu_lift_body(source, &body), *b = &builder;
 
-   struct mygpu_item_loop items = mygpu_begin_items(b, lanes);
-   nir_def *per_instance = mygpu_arg(b, vertex, vertices_per_instance);
-   nir_def *instance = nir_udiv(b, items.index, per_instance);
-   nir_def *position = nir_isub(b, items.index, nir_imul(b, instance, per_instance));
-   nir_def *index = mygpu_load_index(b, offsetof(struct mygpu_vertex_args, indices), position);
+   struct mygpu_loop items = mygpu_begin_items(b, lanes);
+   struct mygpu_vertex_place place = mygpu_place_vertex(b, &key->assembly, items.index);
 
-   state.vertex = nir_iadd(b, index, mygpu_arg(b, vertex, first_vertex));
-   state.instance = nir_iadd(b, instance, mygpu_arg(b, vertex, first_instance));
+   state.vertex = nir_iadd(b, place.index, mygpu_arg(b, vertex, first_vertex));
+   state.instance = nir_iadd(b, place.instance, mygpu_arg(b, vertex, first_instance));
    mygpu_declare_outputs(b, &state.outputs, slots);
    mygpu_insert_body(b, &body);
 
    nir_def *offset = nir_imul_imm(b, items.index, mygpu_vertex_size(slots));
-   mygpu_store_vertex(b, &state.outputs, nir_iadd(b, mygpu_arg(b, vertex, output), offset),
+   mygpu_store_vertex(b, &state.outputs, nir_iadd(b, mygpu_arg(b, assembly, vertices), offset),
                       key->clamp_color);
-   mygpu_end_items(b, &items);
+   mygpu_end_loop(b, &items);
 
    nir_shader_intrinsics_pass(b->shader, lower_intrinsic, nir_metadata_none, &state);
    return mygpu_finish_shader_kernel(b->shader);
