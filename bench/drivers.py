@@ -38,6 +38,10 @@ class Driver:
     def setting(self, **variables: str) -> 'Driver':
         return replace(self, environment={**self.environment, **variables})
 
+    def check_renderer(self, renderer: str) -> None:
+        if not renderer.startswith(self.renderer):
+            raise BenchError(f'wanted {self.name}, but {renderer} ran')
+
     def run(self, *command: str) -> Run:
         environment = {name: value for name, value in os.environ.items()
                        if not name.startswith('MYGPU_')}
@@ -58,6 +62,11 @@ class Driver:
         stats = ' '.join(re.findall(r'^mygpu.*', errors, re.MULTILINE))
         counters = {key: int(value) for key, value in re.findall(r'(\w+)=(\d+)', stats)}
         return Run(output, counters, usage.ru_maxrss / 1024)
+
+
+def system() -> Driver:
+    """Whatever the system has, without a GPU."""
+    return Driver('the system', 'llvmpipe', [], {'LIBGL_ALWAYS_SOFTWARE': '1'})
 
 
 def mygpu(build: Path) -> Driver:

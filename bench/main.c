@@ -14,7 +14,8 @@
 
 static const struct workload *const workloads[] = {
    &quad_workload,   &fixed_quad_workload, &mesh_workload,      &draws_workload,
-   &rebind_workload, &reload_workload,     &new_state_workload, NULL,
+   &rebind_workload, &reload_workload,     &new_state_workload, &blend_workload,
+   &game_workload,   &small_workload,      &sprites_workload,   NULL,
 };
 
 void *
@@ -31,9 +32,8 @@ bench_texels(int size, int seed)
 }
 
 GLuint
-bench_texture(int size, int seed, GLenum min_filter)
+bench_texture_of(const void *texels, int size, GLenum min_filter)
 {
-   void *texels = bench_texels(size, seed);
    GLuint texture;
 
    glGenTextures(1, &texture);
@@ -42,6 +42,15 @@ bench_texture(int size, int seed, GLenum min_filter)
    glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MIN_FILTER, (GLint)min_filter);
    if (min_filter != GL_LINEAR)
       glGenerateMipmap(GL_TEXTURE_2D);
+   return texture;
+}
+
+GLuint
+bench_texture(int size, int seed, GLenum min_filter)
+{
+   void *texels = bench_texels(size, seed);
+   GLuint texture = bench_texture_of(texels, size, min_filter);
+
    free(texels);
    return texture;
 }

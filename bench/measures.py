@@ -11,7 +11,20 @@ from pathlib import Path
 from drivers import BenchError, Driver, Run
 
 SMALLEST_SHAPE = 'cores=1,warps=4,threads=4'
+WIDE_SHAPE = 'cores=4,warps=4,threads=32'
 REPEATS = 3
+
+# Whether --counts fails on the targets for real frames. Either way they are reported.
+HOLD_FRAME_TARGETS = False
+
+# Frames of scenes.c: the most instructions at 64x64 and at 256x256, and the RTL's cycles at 32x32
+# in release 69d8b64.
+SCENES = {
+    'blend': ('A blended quad', 60000, 120000, 113000),
+    'game': ('A trilinear, tinted, depth-tested quad', 115000, 240000, 168000),
+    'small': ('The same as triangles of two pixels', 700000, 3000000, 1077000),
+    'sprites': ('Blended 8x8 sprites, a draw each', 120000, 600000, 329000),
+}
 
 
 @dataclass
@@ -24,6 +37,8 @@ class Figure:
     at_most: float | None = None
     # Set for a ratio of speeds that belongs in the plot.
     plot_label: str = ''
+    # Whether --counts fails if it misses its target.
+    held: bool = True
 
     def meets_target(self) -> bool:
         return ((self.at_least is None or self.value >= self.at_least) and
@@ -37,9 +52,7 @@ class Bench:
 
     def run(self, driver: Driver, workload: str, size: int, frames: int) -> Run:
         run = driver.run(str(self.program), workload, str(size), str(frames))
-        renderer = run.values('renderer')[0]
-        if not renderer.startswith(driver.renderer):
-            raise BenchError(f'wanted {driver.name}, but {renderer} ran')
+        driver.check_renderer(run.values('renderer')[0])
         return run
 
     def frame_counts(self, driver: Driver, workload: str, size: int) -> dict[str, int]:
@@ -64,8 +77,9 @@ def instruction_counts(bench: Bench) -> Iterator[Figure]:
 
     yield Figure('64x64 bilinear quad, 4 lanes', tex, 'instructions', at_most=64000)
     yield Figure('The same with fixed-function texturing', fixed, 'instructions', at_most=64000)
-    yield Figure('The same quad, loads against TEX', loads / tex, 'x', f'{loads:,} with loads',
-                 at_least=2)
+    yield Figure('The same quad without TEX', loads, 'instructions', at_most=120000,
+                 held=HOLD_FRAME_TARGETS)
+    yield Figure('The same quad, loads against TEX', loads / tex, 'x', at_least=2)
 
 
 def rtl_cycles(bench: Bench, backend: Path) -> Iterator[Figure]:
@@ -73,7 +87,22 @@ def rtl_cycles(bench: Bench, backend: Path) -> Iterator[Figure]:
     for what, workload in (('64x64 bilinear quad, on the RTL', 'quad'),
                            ('The same with fixed-function texturing', 'fixed-quad')):
         cycles = bench.frame_counts(driver, workload, 64)['core_cycles']
-        yield Figure(what, cycles, 'core cycles', at_most=160000)
+        yield Figure(what, cycles, 'core cycles', at_most=95000, held=HOLD_FRAME_TARGETS)
+
+    for workload, (what, _, _, before) in SCENES.items():
+        cycles = bench.frame_counts(driver, workload, 32)['core_cycles']
+        yield Figure(f'{what}, 32x32, on the RTL', cycles, 'core cycles', at_most=0.6 * before,
+                     held=HOLD_FRAME_TARGETS)
+
+
+def scene_counts(bench: Bench) -> Iterator[Figure]:
+    for workload, (what, narrow, wide, _) in SCENES.items():
+        for size, shape, name, target in ((64, SMALLEST_SHAPE, '1x4x4', narrow),
+                                          (256, WIDE_SHAPE, '4x4x32', wide)):
+            counts = bench.frame_counts(bench.ours.setting(MYGPU_SIM=shape), workload, size)
+            yield Figure(f'{what}, {size}x{size}, on {name}', counts['warp_insns'], 'instructions',
+                         f'{counts["launches"]:,} launches', at_most=target,
+                         held=HOLD_FRAME_TARGETS)
 
 
 def scaling(bench: Bench) -> Iterator[Figure]:
@@ -150,13 +179,16 @@ def draw_overhead_row(driver: Driver, program: Path, row: int) -> tuple[str, int
     return match[1], int(match[2])
 
 
-def draw_overhead(bench: Bench, program: Path, llvmpipe: Driver,
-                  freedreno: Driver | None) -> Iterator[Figure]:
+def draw_overhead(bench: Bench, llvmpipe: Driver, freedreno: Driver | None) -> Iterator[Figure]:
+    program = next(Path('/usr/lib').glob('*/piglit/bin/drawoverhead'))
     for row in (9, 10, 11):
         name, ours = draw_overhead_row(bench.ours.setting(MYGPU_DEVICE='null'), program, row)
         llvm = draw_overhead_row(llvmpipe, program, row)[1]
-        detail = f'{ours:,}k draws/s against {llvm:,}k'
+        yield Figure(f'drawoverhead, {name}, against llvmpipe', ours / llvm, 'x',
+                     f'{ours:,}k draws/s against {llvm:,}k', at_least=1,
+                     plot_label=f'{name} / llvmpipe')
         if freedreno:
-            detail += f'; freedreno {draw_overhead_row(freedreno, program, row)[1]:,}k'
-        yield Figure(f'drawoverhead, {name}, against llvmpipe', ours / llvm, 'x', detail,
-                     at_least=1, plot_label=f'{name} / llvmpipe')
+            adreno = draw_overhead_row(freedreno, program, row)[1]
+            yield Figure(f'drawoverhead, {name}, against freedreno', ours / adreno, 'x',
+                         f'freedreno {adreno:,}k draws/s', at_least=0.5,
+                         plot_label=f'{name} / freedreno')

@@ -2,9 +2,9 @@
 
 bench = executable(
   'mygpu-bench',
-  files('main.c', 'mesh.c', 'quads.c'),
+  files('main.c', 'mesh.c', 'quads.c', 'scenes.c'),
   c_args : mygpu_c_args,
-  dependencies : idep_headless,
+  dependencies : [idep_headless, dep_m],
 )
 
 test(

@@ -19,7 +19,8 @@ def write(figures: list[Figure], path: Path) -> None:
     axes.bar_label(bars, [f'{figure.value:.3g}x' for figure in plotted], padding=4)
 
     targets = [(figure.at_least, row) for row, figure in enumerate(plotted) if figure.at_least]
-    axes.scatter(*zip(*targets), marker='|', s=250, color='black', label='target', zorder=3)
+    axes.scatter([x for x, _ in targets], [y for _, y in targets],
+                 marker='|', s=250, color='black', label='target', zorder=3)
     axes.set_xscale('log')
     axes.set_xlabel('times as fast')
     axes.use_sticky_edges = False

@@ -2,30 +2,62 @@
 """Measures mygpu and its peers in one run, and prints a table of figures and targets."""
 
 import argparse
-import itertools
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from pathlib import Path
 
 import drivers
 import measures
+import programs
+from drivers import Driver
 from measures import Bench, Figure
 
 
-def counts(bench: Bench, rtl: Path | None) -> Iterator[Figure]:
-    return itertools.chain(measures.instruction_counts(bench),
-                           measures.rtl_cycles(bench, rtl) if rtl else (), measures.scaling(bench),
-                           measures.rebinding_counts(bench), measures.warm_cache(bench),
-                           measures.resident_memory(bench))
+@dataclass
+class Setup:
+    bench: Bench
+    build: Path
+    peers: Path
+    rtl: Path | None
+
+    def peer(self, name: str) -> Driver:
+        return drivers.software(self.peers, name)
+
+    def freedreno(self) -> Driver | None:
+        return drivers.freedreno(self.peers) if (self.peers / 'freedreno').is_dir() else None
 
 
-def timings(bench: Bench, peers: Path) -> Iterator[Figure]:
-    softpipe, llvmpipe = (drivers.software(peers, name) for name in ('softpipe', 'llvmpipe'))
-    freedreno = drivers.freedreno(peers) if (peers / 'freedreno').is_dir() else None
-    drawoverhead = next(Path('/usr/lib').glob('*/piglit/bin/drawoverhead'))
-    return itertools.chain(measures.frame_rates(bench, softpipe, llvmpipe),
-                           measures.rebinding_rate(bench), measures.first_draw(bench, llvmpipe),
-                           measures.draw_overhead(bench, drawoverhead, llvmpipe, freedreno))
+@dataclass
+class Group:
+    measure: Callable[[Setup], Iterable[Figure]]
+    timed: bool = False
+    # What scripts/bench must fetch first.
+    needs: tuple[str, ...] = ()
+
+
+GROUPS = {
+    'quad': Group(lambda s: measures.instruction_counts(s.bench)),
+    'frames': Group(lambda s: measures.scene_counts(s.bench)),
+    'rtl': Group(lambda s: measures.rtl_cycles(s.bench, s.rtl) if s.rtl else ()),
+    'scaling': Group(lambda s: measures.scaling(s.bench)),
+    'rebinding': Group(lambda s: measures.rebinding_counts(s.bench)),
+    'cache': Group(lambda s: measures.warm_cache(s.bench)),
+    'memory': Group(lambda s: measures.resident_memory(s.bench)),
+    'rates': Group(lambda s: measures.frame_rates(s.bench, s.peer('softpipe'), s.peer('llvmpipe')),
+                   True, ('peers',)),
+    'rebinding-rate': Group(lambda s: measures.rebinding_rate(s.bench), True),
+    'first-draw': Group(lambda s: measures.first_draw(s.bench, s.peer('llvmpipe')),
+                        True, ('peers',)),
+    'drawoverhead': Group(lambda s: measures.draw_overhead(s.bench, s.peer('llvmpipe'),
+                                                           s.freedreno()), True, ('peers',)),
+    'glmark2': Group(lambda s: programs.glmark2(s.bench.ours, s.peer('llvmpipe')),
+                     True, ('peers', 'programs')),
+    'openarena-counts': Group(lambda s: programs.openarena_counts(s.bench.ours, s.build),
+                              needs=('programs',)),
+    'openarena': Group(lambda s: programs.openarena_rate(s.bench.ours, s.peer('llvmpipe'), s.build),
+                       True, ('peers', 'programs')),
+}
 
 
 def with_unit(value: float, unit: str) -> str:
@@ -50,27 +82,52 @@ def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog='scripts/bench', description=__doc__)
     parser.add_argument('--build', type=Path, required=True, help=argparse.SUPPRESS)
     parser.add_argument('--peers', type=Path, help=argparse.SUPPRESS)
+    parser.add_argument('--list-needs', action='store_true', help=argparse.SUPPRESS)
+    parser.add_argument('groups', nargs='*', metavar='GROUP',
+                        help=f'only these groups of rows: {", ".join(GROUPS)}')
     parser.add_argument('--counts', action='store_true',
-                        help='only the figures that are not timed; fail if one misses its target')
+                        help='fail if a figure that is not timed misses its target; with no GROUP, '
+                        'measure only those that need no other program')
     parser.add_argument('--freedreno', action='store_true',
                         help='build freedreno first, so that this and later runs report it too')
     parser.add_argument('--rtl', type=Path, metavar='BACKEND',
                         help='also count cycles on this backend: the RTL with 1 core of 4x4')
     parser.add_argument('--plot', type=Path, metavar='FILE', help='also plot the ratios of speeds')
-    return parser.parse_args()
+    arguments = parser.parse_args()
+
+    for name in arguments.groups:
+        if name not in GROUPS:
+            parser.error(f'there is no group "{name}"; choose from {", ".join(GROUPS)}')
+        if name == 'rtl' and not arguments.rtl:
+            parser.error('the group "rtl" needs --rtl BACKEND')
+    return arguments
+
+
+def chosen_groups(arguments: argparse.Namespace) -> list[Group]:
+    if arguments.groups:
+        return [GROUPS[name] for name in arguments.groups]
+    return [group for group in GROUPS.values()
+            if not (arguments.counts and (group.timed or group.needs))]
 
 
 def main() -> int:
     arguments = parse_arguments()
+    groups = chosen_groups(arguments)
+    if arguments.list_needs:
+        print(*sorted({need for group in groups for need in group.needs}))
+        return 0
+
     bench = Bench(arguments.build / 'bench/mygpu-bench', drivers.mygpu(arguments.build))
-    figures = []
+    setup = Setup(bench, arguments.build, arguments.peers, arguments.rtl)
+    figures, missed = [], False
 
     print('| Work | Measured | Target | Detail |\n|---|---|---|---|')
     try:
-        for figure in itertools.chain(counts(bench, arguments.rtl),
-                                      () if arguments.counts else timings(bench, arguments.peers)):
-            print(table_row(figure), flush=True)
-            figures.append(figure)
+        for group in groups:
+            for figure in group.measure(setup):
+                print(table_row(figure), flush=True)
+                figures.append(figure)
+                missed |= figure.held and not group.timed and not figure.meets_target()
     except drivers.BenchError as error:
         sys.exit(f'mygpu: {error}')
 
@@ -78,7 +135,7 @@ def main() -> int:
         # Matplotlib is installed only for this.
         import plot
         plot.write(figures, arguments.plot)
-    return int(arguments.counts and not all(figure.meets_target() for figure in figures))
+    return int(arguments.counts and missed)
 
 
 if __name__ == '__main__':
