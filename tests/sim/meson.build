@@ -1,16 +1,19 @@
 # SPDX-License-Identifier: MIT
 # The model against the RTL's results, with no driver in between.
 
-sim_libraries = {
-  'model' : mesa.get_variable('libmygpu_sim'),
-  'portable model' : mesa.get_variable('libmygpu_sim_portable'),
-}
+# A CPU that lacks a model's instructions runs it as the one before.
+sim_libraries = {}
+sim_variants = []
+foreach variant, library : mesa.get_variable('libmygpu_sim_variants')
+  sim_libraries += {f'@variant@ model' : library}
+  sim_variants += library
+endforeach
 sim_test = {'suite' : 'mygpu', 'protocol' : 'tap', 'timeout' : 120}
 sim_program = {
   'c_args' : mygpu_c_args,
   'include_directories' : inc_mygpu,
   'dependencies' : [mesa.get_variable('idep_mygpu_hw'), dep_dl, dep_thread],
-  'link_depends' : sim_libraries['portable model'],
+  'link_depends' : sim_variants,
 }
 
 sim_replay = executable('replay-vectors', 'replay_vectors.c', 'device.c', kwargs : sim_program)
@@ -24,8 +27,17 @@ sim_vectors = files(
   'vectors/tex.txt',
 )
 sim_faults = executable('faults', 'faults.c', 'device.c', kwargs : sim_program)
+sim_translations = executable('translations', 'translations.c', 'device.c', kwargs : sim_program)
 
 foreach name, library : sim_libraries
+  if name != 'portable model'
+    test(
+      f'sim translations on the @name@',
+      sim_translations,
+      args : [library, sim_libraries['portable model']],
+      kwargs : sim_test,
+    )
+  endif
   test(f'sim faults on the @name@', sim_faults, args : [library], kwargs : sim_test)
   foreach mode : ['', ',strict']
     test(

@@ -7,7 +7,11 @@ sim_c_args += cc.get_supported_arguments('-Wno-psabi', '-fno-stack-protector')
 
 sim_exec_variants = {'portable' : []}
 if host_machine.cpu_family() == 'x86_64'
-  sim_exec_variants += {'avx2' : ['-mavx2', '-mfma', '-mbmi', '-mbmi2', '-mpopcnt', '-mtune=haswell', '-mno-vzeroupper']}
+  sim_avx2_args = ['-mavx2', '-mfma', '-mbmi', '-mbmi2', '-mpopcnt', '-mno-vzeroupper']
+  sim_exec_variants += {
+    'avx2' : [sim_avx2_args, '-mtune=haswell'],
+    'avx512' : [sim_avx2_args, '-mavx512f', '-mavx512bw', '-mavx512dq', '-mavx512vl', '-mtune=icelake-server'],
+  }
 endif
 
 sim_exec = {}
@@ -19,6 +23,7 @@ foreach variant, flags : sim_exec_variants
       'exec/exec_float.c',
       'exec/exec_integer.c',
       'exec/exec_memory.c',
+      'exec/exec_records.c',
       'exec/exec_run.c',
       'exec/exec_shuffle.c',
       'exec/exec_tex.c',
@@ -35,8 +40,16 @@ libmygpu_sim_common = static_library(
   files(
     'jit/jit_block.c',
     'jit/jit_cache.c',
-    'jit/jit_lanes.c',
-    'jit/jit_loads.c',
+    'jit/jit_exits.c',
+    'jit/jit_float.c',
+    'jit/jit_flow.c',
+    'jit/jit_integer.c',
+    'jit/jit_memory.c',
+    'jit/jit_routines.c',
+    'jit/jit_shuffle.c',
+    'jit/jit_tests.c',
+    'jit/jit_values.c',
+    'jit/x86.c',
     'sim_code.c',
     'sim_config.c',
     'sim_fpu.c',
@@ -55,23 +68,24 @@ libmygpu_sim_common = static_library(
   build_by_default : false,
 )
 
-libmygpu_sim = shared_library(
-  'mygpu_sim',
-  files('sim_backend.c'),
-  c_args : [sim_c_args, 'avx2' in sim_exec ? '-DSIM_HAVE_AVX2' : []],
-  link_with : [libmygpu_sim_common, sim_exec['portable'], sim_exec.get('avx2', [])],
-  dependencies : [idep_mygpu_hw, dep_m, dep_thread],
-  gnu_symbol_visibility : 'hidden',
-  install : true,
-)
-
-# The model as a CPU without AVX2 runs it, for the tests.
-libmygpu_sim_portable = shared_library(
-  'mygpu_sim_portable',
-  files('sim_backend.c'),
-  c_args : sim_c_args,
-  link_with : [libmygpu_sim_common, sim_exec['portable']],
-  dependencies : [idep_mygpu_hw, dep_m, dep_thread],
-  gnu_symbol_visibility : 'hidden',
-  build_by_default : false,
-)
+# Each has the handlers of those before it too. The last is the product, and the others let the tests
+# run the model as older CPUs do.
+libmygpu_sim_variants = {}
+sim_have_args = []
+sim_parts = [libmygpu_sim_common]
+foreach variant, handlers : sim_exec
+  sim_is_product = libmygpu_sim_variants.keys().length() + 1 == sim_exec.keys().length()
+  sim_have_args += '-DSIM_HAVE_' + variant.to_upper()
+  sim_parts += handlers
+  libmygpu_sim = shared_library(
+    sim_is_product ? 'mygpu_sim' : 'mygpu_sim_' + variant,
+    files('sim_backend.c'),
+    c_args : [sim_c_args, sim_have_args],
+    link_with : sim_parts,
+    dependencies : [idep_mygpu_hw, dep_m, dep_thread],
+    gnu_symbol_visibility : 'hidden',
+    build_by_default : sim_is_product,
+    install : sim_is_product,
+  )
+  libmygpu_sim_variants += {variant : libmygpu_sim}
+endforeach

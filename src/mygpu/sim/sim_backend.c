@@ -32,6 +32,11 @@ sim_fault(struct sim_device *dev, const char *format, ...)
 static const struct sim_handler_set *
 fastest_handlers(void)
 {
+#ifdef SIM_HAVE_AVX512
+   if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") &&
+       __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl"))
+      return &sim_handlers_avx512;
+#endif
 #ifdef SIM_HAVE_AVX2
    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
        __builtin_cpu_supports("bmi2"))

@@ -4,7 +4,10 @@
 
 #include "sim_code.h"
 
+#include <stdlib.h>
 #include <string.h>
+
+#include "sim_pages.h"
 
 static uint16_t
 register_offset(enum mygpu_isa_file file, unsigned index)
@@ -46,14 +49,14 @@ cover(const struct sim_device *dev, struct sim_code_page *page, uint32_t index)
       page->words[page->end] = words[page->end];
 }
 
-static bool
-decode_and_run(struct sim_warp *warp, struct sim_insn *insn)
+bool
+sim_code_decode(struct sim_warp *warp, struct sim_code_page *page, struct sim_insn *insn)
 {
-   struct sim_code_page *page = sim_code_page(warp->core, insn->pc);
    uint32_t index = insn - page->insns;
    struct mygpu_insn decoded;
 
    cover(warp->dev, page, index);
+   insn->pc = sim_code_pc(page, insn);
    if (!mygpu_isa_decode(page->words[index], &decoded))
       return sim_warp_fault(warp, insn, "unknown instruction");
 
@@ -66,29 +69,25 @@ decode_and_run(struct sim_warp *warp, struct sim_insn *insn)
    for (unsigned i = 0; i < ARRAY_SIZE(insn->rs); i++)
       insn->rs[i] = register_offset(info->rs[i], decoded.rs[i]);
    insn->imm = resolve_imm(&decoded, insn->pc);
-   return insn->run(warp, insn);
-}
-
-static bool
-leave_page(struct sim_warp *warp, struct sim_insn *insn)
-{
-   warp->pc = insn->pc;
-   /* This is no instruction, but it will be counted as one. */
-   warp->budget++;
-   return false;
+   return true;
 }
 
 static void
-reset(struct sim_code_page *page, uint32_t first, uint32_t end)
+reset(struct sim_code_page *page)
 {
-   for (uint32_t i = first; i < end; i++) {
-      page->insns[i] = (struct sim_insn){
-         .run = i < SIM_CODE_PAGE_INSNS ? decode_and_run : leave_page,
-         .pc = page->address + i * MYGPU_ISA_INSN_SIZE,
-         .op = MYGPU_OP_COUNT,
-      };
-   }
+   memset(&page->insns[page->first], 0, (page->end - page->first) * sizeof(page->insns[0]));
    page->first = page->end = 0;
+}
+
+static bool
+add_page(struct sim_code *code)
+{
+   struct sim_code_page *page =
+      code->count < SIM_CODE_PAGES ? sim_pages_reserve(sizeof(*page)) : NULL;
+
+   if (page)
+      code->pages[code->count++] = page;
+   return page;
 }
 
 /* A random victim, unlike the oldest, does not fail on a cycle that is just too long. */
@@ -96,11 +95,10 @@ static unsigned
 claim_page(struct sim_code *code, uint32_t address)
 {
    code->random = code->random * 1664525 + 1013904223;
-   unsigned i =
-      code->count < SIM_CODE_PAGES ? code->count++ : (code->random >> 16) % SIM_CODE_PAGES;
+   unsigned i = add_page(code) ? code->count - 1 : (code->random >> 16) % code->count;
 
-   code->addresses[i] = code->pages[i].address = address;
-   reset(&code->pages[i], 0, ARRAY_SIZE(code->pages[i].insns));
+   code->addresses[i] = code->pages[i]->address = address;
+   reset(code->pages[i]);
    return i;
 }
 
@@ -122,11 +120,33 @@ sim_code_find_page(struct sim_core *core, uint32_t address)
    while (i < code->count && code->addresses[i] != address)
       i++;
 
-   struct sim_code_page *page = &code->pages[i < code->count ? i : claim_page(code, address)];
+   if (i == code->count)
+      i = claim_page(code, address);
+
+   struct sim_code_page *page = code->pages[i];
    if (page->epoch != core->dev->code_epoch && !matches_memory(core->dev, page))
-      reset(page, page->first, page->end);
+      reset(page);
 
    page->epoch = core->dev->code_epoch;
-   code->last = page;
-   return page;
+   return *sim_code_hint(code, address) = page;
+}
+
+/* There is always one page, so a core can run with no more memory. */
+struct sim_code *
+sim_code_create(void)
+{
+   struct sim_code *code = calloc(1, sizeof(*code));
+
+   if (code && add_page(code))
+      return code;
+   free(code);
+   return NULL;
+}
+
+void
+sim_code_destroy(struct sim_code *code)
+{
+   for (unsigned i = 0; code && i < code->count; i++)
+      sim_pages_free(code->pages[i], sizeof(*code->pages[i]));
+   free(code);
 }

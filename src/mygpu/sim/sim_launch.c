@@ -205,7 +205,7 @@ init_core(struct sim_device *dev, unsigned index)
 
    core->dev = dev;
    core->index = index;
-   core->code = sim_pages_reserve(sizeof(*core->code));
+   core->code = sim_code_create();
    core->warps = sim_pages_reserve(dev->config.warps * sizeof(*core->warps));
    if (!core->code || !core->warps)
       return false;
@@ -247,7 +247,7 @@ sim_destroy_cores(struct sim_device *dev)
    sim_threads_destroy(dev->threads);
    for (unsigned i = 0; dev->cores && i < dev->config.cores; i++) {
       sim_jit_destroy(dev->cores[i].jit);
-      sim_pages_free(dev->cores[i].code, sizeof(struct sim_code));
+      sim_code_destroy(dev->cores[i].code);
       sim_pages_free(dev->cores[i].warps, dev->config.warps * sizeof(struct sim_warp));
    }
    sim_pages_free(dev->cores, dev->config.cores * sizeof(*dev->cores));

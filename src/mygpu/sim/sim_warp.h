@@ -21,6 +21,13 @@ enum {
 #define SIM_REGISTER_SIZE (SIM_LANES * sizeof(uint32_t))
 #define SIM_SINK_OFFSET   (SIM_SINK_REGISTER * SIM_REGISTER_SIZE)
 
+/* Where a shuffle's control has its fields. */
+#define SIM_SHUFFLE_CLAMP_SHIFT   6
+#define SIM_SHUFFLE_SEGMENT_SHIFT 12
+
+#define SIM_RECORD_SLOTS 4u
+#define SIM_RECORD_WORDS 32u
+
 struct sim_insn;
 struct sim_warp;
 
@@ -30,14 +37,17 @@ struct sim_warp;
  */
 typedef bool sim_handler(struct sim_warp *warp, struct sim_insn *insn);
 
-/* How the addresses of a load's lanes have been related. */
+/* How the addresses of a load's or a store's lanes have been related. */
 enum sim_seen {
    SIM_SEEN_UNIFORM = 1 << 0,
    SIM_SEEN_ROW = 1 << 1,
    SIM_SEEN_OTHER = 1 << 2,
+   /* Misaligned, in local memory or near the ends of the rest; or else strict mode objected. */
+   SIM_SEEN_UNUSUAL = 1 << 3,
 };
 
 struct sim_insn {
+   /* NULL until it is decoded. */
    sim_handler *run;
    /* Byte offsets into sim_warp::registers. */
    uint16_t rd;
@@ -45,7 +55,7 @@ struct sim_insn {
    /* For instructions that round, the rounding mode. For jumps and auipc, an absolute address. */
    uint32_t imm;
    uint32_t pc;
-   /* An enum mygpu_opcode; MYGPU_OP_COUNT until it is decoded. */
+   /* An enum mygpu_opcode. */
    uint8_t op;
 
    /* For the translator: flags, how often a jump came here, and its code's offset or 0. */
@@ -54,20 +64,26 @@ struct sim_insn {
    uint32_t translation;
 };
 
+/*
+ * Loads a set of words from each lane's rs1 plus the offset, for several loads to come. If an
+ * address is unusual it returns false, and says nothing.
+ */
+typedef bool sim_record_loader(struct sim_warp *warp, struct sim_insn *insn, uint32_t offset,
+                               uint32_t words, uint32_t (*records)[SIM_LANES]);
+
 /* The handlers, as built for one kind of host CPU. */
 struct sim_handler_set {
+   /* In bytes. */
+   unsigned vector_size;
    sim_handler *(*lookup)(enum mygpu_opcode op);
    /* Runs the warp until it ends, waits or faults. */
    void (*run_warp)(struct sim_warp *warp);
-   /* Runs instructions that do not look across lanes, for the active lanes from the given one up.
-    */
-   void (*run_upper_lanes)(struct sim_warp *warp, struct sim_insn *first, unsigned count,
-                           unsigned lane);
+   sim_record_loader *load_records;
    /* Runs a function in the floating-point environment that the handlers need. */
    void (*with_float_mode)(void (*function)(struct sim_core *), struct sim_core *core);
 };
 
-extern const struct sim_handler_set sim_handlers_portable, sim_handlers_avx2;
+extern const struct sim_handler_set sim_handlers_portable, sim_handlers_avx2, sim_handlers_avx512;
 
 enum sim_warp_state {
    SIM_WARP_ENDED,
@@ -77,22 +93,20 @@ enum sim_warp_state {
 };
 
 struct sim_split {
-   uint32_t mask;
+   alignas(16) uint32_t mask;
    uint32_t pc;
-   bool on_second_side;
+   uint32_t on_second_side;
 };
 
 struct sim_warp {
    alignas(64) uint32_t registers[SIM_REGISTERS][SIM_LANES];
-   /* All ones in each active lane. */
+   /* All ones in each active lane. AVX-512 does without. */
    uint32_t lane_masks[SIM_LANES];
    uint32_t scratch[SIM_LANES];
 
    uint32_t mask;
    /* The highest active lane, which speaks for the warp. */
    uint32_t leader;
-   /* 1 in each byte in which the mask is not 0. */
-   uint32_t active_bytes;
    /* How many instructions may run before the next sim_core_poll. */
    int64_t budget;
    /* Whether it has run a block of this launch. */
@@ -111,6 +125,9 @@ struct sim_warp {
 
    unsigned split_depth;
    struct sim_split splits[SIM_LANES];
+
+   /* Words that translations have loaded ahead. */
+   alignas(64) uint32_t records[SIM_RECORD_SLOTS][SIM_RECORD_WORDS][SIM_LANES];
 };
 
 struct sim_core {

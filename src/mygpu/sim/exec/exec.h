@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 
 /*
- * What the handlers share. This directory is compiled twice, for any CPU and for AVX2. Each
+ * What the handlers share. This directory is compiled for any CPU, for AVX2 and for AVX-512. Each
  * handler is written once and built for two cases: a full warp, and one with idle lanes.
  */
 
@@ -39,6 +39,7 @@ typedef sim_handler *exec_table[MYGPU_OP_COUNT];
 extern const exec_table EXEC_SYMBOL(exec_control), EXEC_SYMBOL(exec_float),
    EXEC_SYMBOL(exec_integer), EXEC_SYMBOL(exec_memory), EXEC_SYMBOL(exec_shuffle),
    EXEC_SYMBOL(exec_tex);
+sim_record_loader EXEC_SYMBOL(exec_load_records);
 
 static ALWAYS_INLINE const vec *
 source(struct sim_warp *warp, struct sim_insn *insn, unsigned index)
@@ -54,17 +55,23 @@ leader_source(struct sim_warp *warp, struct sim_insn *insn, bool masked, unsigne
    return values[masked ? warp->leader : SIM_LANES - 1];
 }
 
-static ALWAYS_INLINE vec
-group_mask(const struct sim_warp *warp, bool masked, unsigned group)
-{
-   return masked ? ((const vec *)warp->lane_masks)[group] : vec_splat(UINT32_MAX);
-}
-
 /* A bit for each of the group's active lanes. */
 static ALWAYS_INLINE uint32_t
 group_bits(const struct sim_warp *warp, unsigned group)
 {
    return warp->mask >> group * VEC_LANES & BITFIELD_MASK(VEC_LANES);
+}
+
+static ALWAYS_INLINE vec
+group_mask(const struct sim_warp *warp, bool masked, unsigned group)
+{
+   if (!masked)
+      return vec_splat(UINT32_MAX);
+#ifdef __AVX512F__
+   return (vec)_mm512_movm_epi32(group_bits(warp, group));
+#else
+   return ((const vec *)warp->lane_masks)[group];
+#endif
 }
 
 /* A bit for each group with an active lane. */
@@ -175,9 +182,31 @@ set_mask(struct sim_warp *warp, uint32_t mask)
 {
    warp->mask = mask;
    warp->leader = 31 - __builtin_clz(mask);
-   warp->active_bytes = (((mask & 0x7f7f7f7f) + 0x7f7f7f7f) | mask) >> 7 & 0x01010101;
+#ifndef __AVX512F__
    foreach_group(g)
       ((vec *)warp->lane_masks)[g] = (vec)((ivec)(vec_splat(mask) << (31 - group_lanes(g))) >> 31);
+#endif
+}
+
+/*
+ * Puts each lane's rs1 plus the offset in the warp's scratch, with the leader's for inactive lanes.
+ * Returns whether all are aligned, and below the limit.
+ */
+static ALWAYS_INLINE bool
+compute_addresses(struct sim_warp *warp, struct sim_insn *insn, bool masked, uint32_t offset,
+                  unsigned size, uint32_t limit)
+{
+   const vec *base = source(warp, insn, 0);
+   vec leader = vec_splat(leader_source(warp, insn, masked, 0)), unusual = {0};
+
+   foreach_group(g) {
+      vec address = masked ? vec_select(group_mask(warp, true, g), base[g], leader) : base[g];
+
+      address += offset;
+      unusual |= (address & (size - 1)) | (vec)(address >= limit);
+      ((vec *)warp->scratch)[g] = address;
+   }
+   return vec_is_zero(unusual);
 }
 
 /* Whether strict mode has nothing to say about any of the addresses, active or not. */
@@ -188,7 +217,7 @@ all_known_good(const struct sim_strict *strict, enum sim_access access, const ve
    const uint8_t *line_flags = strict->line_flags;
    unsigned common = UINT8_MAX;
 
-#pragma GCC unroll 8
+#pragma GCC unroll 16
    for (unsigned i = 0; i < VEC_LANES; i++)
       common &= line_flags[address[i] / MYGPU_LINE_SIZE];
    return !(~common & strict->required[access]);

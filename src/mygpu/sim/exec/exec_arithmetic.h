@@ -49,31 +49,34 @@ estimate_add(vec a, vec b)
 static ALWAYS_INLINE struct estimate
 estimate_multiply(vec a, vec b)
 {
-   vec product = (vec)_mm256_fmadd_ps((__m256)a, (__m256)b, _mm256_setzero_ps());
+   vec product = (vec)NATIVE(fmadd_ps)((fvec)a, (fvec)b, (fvec){0});
 
    return (struct estimate){product, vec_unordered(product, product)};
 }
 
 static ALWAYS_INLINE vec
-equal_or_nan(__m256 a, __m256 b)
+equal_or_nan(fvec a, fvec b)
 {
+#ifdef __AVX512F__
+   return (vec)_mm512_movm_epi32(_mm512_cmp_ps_mask(a, b, _CMP_EQ_UQ));
+#else
    return (vec)_mm256_cmp_ps(a, b, _CMP_EQ_UQ);
+#endif
 }
 
 /* sim_fpu.h explains the test. */
 static ALWAYS_INLINE struct estimate
 estimate_multiply_add(vec a, vec b, vec c)
 {
-   __m256 x = (__m256)a, y = (__m256)b, addend = (__m256)c;
-   __m256 error = _mm256_fmsub_ps(x, y, x * y);
-   __m256 scale =
-      _mm256_fmadd_ps((__m256)(a | SIM_F3_FACTOR_BITS), (__m256)(b | SIM_F3_FACTOR_BITS),
-                      (__m256)vec_splat(SIM_F3_LEAST_SCALE));
-   __m256 with_error = _mm256_fmadd_ps(error, (__m256)vec_splat(SIM_F3_ERROR_GAIN), addend);
+   fvec x = (fvec)a, y = (fvec)b, addend = (fvec)c;
+   fvec error = NATIVE(fmsub_ps)(x, y, x * y);
+   fvec scale = NATIVE(fmadd_ps)((fvec)(a | SIM_F3_FACTOR_BITS), (fvec)(b | SIM_F3_FACTOR_BITS),
+                                 (fvec)vec_splat(SIM_F3_LEAST_SCALE));
+   fvec with_error = NATIVE(fmadd_ps)(error, (fvec)vec_splat(SIM_F3_ERROR_GAIN), addend);
 
    vec drops_product = equal_or_nan(with_error, addend) & ~(vec)((vec)error == 0);
    vec drops_addend = equal_or_nan(scale + addend, scale) & ~(vec)(c == 0);
-   return (struct estimate){(vec)_mm256_fmadd_ps(x, y, addend), drops_product | drops_addend};
+   return (struct estimate){(vec)NATIVE(fmadd_ps)(x, y, addend), drops_product | drops_addend};
 }
 
 #else

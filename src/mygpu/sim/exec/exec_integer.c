@@ -19,10 +19,10 @@ static ALWAYS_INLINE vec
 unsigned_high_product(vec a, vec b)
 {
 #ifdef __AVX2__
-   __m256i even = _mm256_mul_epu32((__m256i)a, (__m256i)b);
-   __m256i odd =
-      _mm256_mul_epu32(_mm256_srli_epi64((__m256i)a, 32), _mm256_srli_epi64((__m256i)b, 32));
-   return (vec)_mm256_blend_epi32(_mm256_srli_epi64(even, 32), odd, 0xaa);
+   native_vec even = NATIVE(mul_epu32)((native_vec)a, (native_vec)b);
+   native_vec odd = NATIVE(mul_epu32)(NATIVE(srli_epi64)((native_vec)a, 32),
+                                      NATIVE(srli_epi64)((native_vec)b, 32));
+   return (vec)NATIVE(srli_epi64)(even, 32) | ((vec)odd & -(VEC_LANE_INDICES % 2));
 #else
    for (unsigned i = 0; i < VEC_LANES; i++)
       a[i] = (uint64_t)a[i] * b[i] >> 32;

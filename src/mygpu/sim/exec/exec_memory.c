@@ -39,11 +39,18 @@ check(struct sim_warp *warp, struct sim_insn *insn, enum sim_access access, uint
           sim_warp_check_access(warp, insn, access, address, size);
 }
 
+/* One lane alone fits any pattern. */
+static ALWAYS_INLINE void
+note_pattern(const struct sim_warp *warp, struct sim_insn *insn, enum sim_seen pattern)
+{
+   insn->seen |= warp->mask & (warp->mask - 1) ? pattern : 0;
+}
+
 static ATTRIBUTE_NOINLINE bool
 access_each_lane(struct sim_warp *warp, struct sim_insn *insn, enum sim_access access,
                  unsigned size, bool is_signed)
 {
-   insn->seen |= SIM_SEEN_OTHER;
+   insn->seen |= SIM_SEEN_UNUSUAL;
    foreach_bit(lane, warp->mask) {
       uint32_t address = sim_register(warp, insn->rs[0])[lane] + insn->imm;
 
@@ -87,26 +94,6 @@ row_is_allowed(struct sim_warp *warp, enum sim_access access, uint32_t start)
           sim_strict_access_row(warp->strict, access, warp->core->index, start, warp->mask);
 }
 
-/*
- * Puts each lane's address in the warp's scratch, with the leader's for inactive lanes. Returns
- * whether all are ordinary.
- */
-static ALWAYS_INLINE bool
-compute_addresses(struct sim_warp *warp, struct sim_insn *insn, bool masked, unsigned size)
-{
-   const vec *base = source(warp, insn, 0);
-   vec leader = vec_splat(leader_source(warp, insn, masked, 0)), unusual = {0};
-
-   foreach_group(g) {
-      vec address = masked ? vec_select(group_mask(warp, true, g), base[g], leader) : base[g];
-
-      address += insn->imm;
-      unusual |= (address & (size - 1)) | (vec)(address >= MYGPU_MEM_LOCAL);
-      ((vec *)warp->scratch)[g] = address;
-   }
-   return vec_is_zero(unusual);
-}
-
 static ALWAYS_INLINE bool
 check_addresses(struct sim_warp *warp, struct sim_insn *insn, bool masked, enum sim_access access,
                 unsigned size)
@@ -133,7 +120,7 @@ gather(struct sim_warp *warp, struct sim_insn *insn, bool masked, unsigned size,
    vec *rd = (vec *)sim_register(warp, insn->rd);
    int spare = 32 - 8 * (int)size;
 
-   if (unlikely(!compute_addresses(warp, insn, masked, size)))
+   if (unlikely(!compute_addresses(warp, insn, masked, insn->imm, size, MYGPU_MEM_LOCAL)))
       return access_each_lane(warp, insn, SIM_ACCESS_LOAD, size, is_signed);
    if (!check_addresses(warp, insn, masked, SIM_ACCESS_LOAD, size))
       return false;
@@ -193,8 +180,7 @@ load(struct sim_warp *warp, struct sim_insn *insn, bool masked, unsigned size, b
    if (!source_is_uniform(warp, insn, masked, 0))
       return load_varying(warp, insn, masked, size, is_signed, gather_handler);
 
-   /* One lane alone fits any pattern. */
-   insn->seen |= warp->mask & (warp->mask - 1) ? SIM_SEEN_UNIFORM : 0;
+   note_pattern(warp, insn, SIM_SEEN_UNIFORM);
    if (unlikely(!is_ordinary(address, size) || !is_known_good(warp, SIM_ACCESS_LOAD, address)))
       return load_uniform_slowly(warp, insn, size, is_signed);
    return finish_uniform(warp, insn, masked, read_value(warp->memory + address, size, is_signed));
@@ -206,7 +192,7 @@ scatter(struct sim_warp *warp, struct sim_insn *insn, bool masked, unsigned size
    const uint32_t *values = sim_register(warp, insn->rs[1]);
    uint8_t *memory = warp->memory;
 
-   if (unlikely(!compute_addresses(warp, insn, masked, size)))
+   if (unlikely(!compute_addresses(warp, insn, masked, insn->imm, size, MYGPU_MEM_LOCAL)))
       return access_each_lane(warp, insn, SIM_ACCESS_STORE, size, false);
    if (!check_addresses(warp, insn, masked, SIM_ACCESS_STORE, size))
       return false;
@@ -222,10 +208,16 @@ scatter(struct sim_warp *warp, struct sim_insn *insn, bool masked, unsigned size
    return true;
 }
 
-/* AVX2's masked store takes longer than this on AMD's CPUs. */
 static ALWAYS_INLINE void
 store_row(const struct sim_warp *warp, bool masked, uint8_t *row, const uint32_t *values)
 {
+#ifdef __AVX512F__
+   foreach_group(g) {
+      _mm512_mask_storeu_epi32(row + g * sizeof(vec), group_bits(warp, g),
+                               ((const __m512i *)values)[g]);
+   }
+#else
+   /* AVX2's masked store takes longer than this on AMD's CPUs. */
    uint32_t singles = masked ? warp->mask : 0;
 
    foreach_group(g) {
@@ -236,6 +228,7 @@ store_row(const struct sim_warp *warp, bool masked, uint8_t *row, const uint32_t
    }
    foreach_bit(lane, singles)
       memcpy(row + lane * WORD, &values[lane], WORD);
+#endif
 }
 
 static ALWAYS_INLINE bool
@@ -244,13 +237,18 @@ store(struct sim_warp *warp, struct sim_insn *insn, bool masked, unsigned size,
 {
    uint32_t address = leader_source(warp, insn, masked, 0) + insn->imm, start;
 
-   if (size == WORD && find_row(warp, insn, masked, &start) &&
-       row_is_allowed(warp, SIM_ACCESS_STORE, start)) {
+   if (size == WORD && find_row(warp, insn, masked, &start)) {
+      note_pattern(warp, insn, SIM_SEEN_ROW);
+      if (!row_is_allowed(warp, SIM_ACCESS_STORE, start))
+         return scatter_handler(warp, insn);
       store_row(warp, masked, warp->memory + start, sim_register(warp, insn->rs[1]));
-   } else if (source_is_uniform(warp, insn, masked, 0) && is_ordinary(address, size) &&
-              is_known_good(warp, SIM_ACCESS_STORE, address)) {
+   } else if (source_is_uniform(warp, insn, masked, 0)) {
+      note_pattern(warp, insn, SIM_SEEN_UNIFORM);
+      if (!is_ordinary(address, size) || !is_known_good(warp, SIM_ACCESS_STORE, address))
+         return scatter_handler(warp, insn);
       memcpy(warp->memory + address, &sim_register(warp, insn->rs[1])[warp->leader], size);
    } else {
+      insn->seen |= SIM_SEEN_OTHER;
       return scatter_handler(warp, insn);
    }
    return true;

@@ -24,22 +24,27 @@ lookup(enum mygpu_opcode op)
 }
 
 static bool
-check_fetch(struct sim_warp *warp, const struct sim_insn *insn)
+check_fetch(struct sim_warp *warp, uint32_t pc)
 {
-   return sim_strict_is_known_good(warp->strict, SIM_ACCESS_FETCH, insn->pc) ||
-          sim_warp_check_access(warp, insn, SIM_ACCESS_FETCH, insn->pc, MYGPU_ISA_INSN_SIZE);
+   return sim_strict_is_known_good(warp->strict, SIM_ACCESS_FETCH, pc) ||
+          sim_warp_check_access(warp, &(struct sim_insn){.pc = pc}, SIM_ACCESS_FETCH, pc,
+                                MYGPU_ISA_INSN_SIZE);
 }
 
-/* Runs up to a jump. */
+/* Runs up to a jump, or the end of the page. */
 static void
 interpret(struct sim_warp *warp, struct sim_code_page *page)
 {
    struct sim_insn *first = sim_code_insn(page, warp->pc), *insn = first;
-   const struct sim_insn *end = &page->insns[SIM_CODE_PAGE_INSNS];
+   bool goes_on = true;
 
-   while ((!warp->strict || insn == end || check_fetch(warp, insn)) && insn->run(warp, insn))
-      insn++;
-   warp->budget -= insn - first + 1;
+   for (; goes_on && insn < &page->insns[SIM_CODE_PAGE_INSNS]; insn++) {
+      goes_on = (!warp->strict || check_fetch(warp, sim_code_pc(page, insn))) &&
+                (likely(insn->run) || sim_code_decode(warp, page, insn)) && insn->run(warp, insn);
+   }
+   if (goes_on)
+      warp->pc = sim_code_pc(page, insn);
+   warp->budget -= insn - first;
 }
 
 static void
@@ -49,8 +54,8 @@ run_until_poll(struct sim_warp *warp)
       struct sim_code_page *page = sim_code_page(warp->core, warp->pc);
 
       if (unlikely(warp->pc % MYGPU_ISA_INSN_SIZE && warp->strict)) {
-         sim_warp_fault(warp, sim_code_insn(page, warp->pc), "the jump to 0x%08x is misaligned",
-                        warp->pc);
+         sim_warp_fault(warp, &(struct sim_insn){.pc = warp->pc & -MYGPU_ISA_INSN_SIZE},
+                        "the jump to 0x%08x is misaligned", warp->pc);
          return;
       }
 #ifdef __AVX2__
@@ -78,17 +83,6 @@ run_warp(struct sim_warp *warp)
 }
 
 static void
-run_upper_lanes(struct sim_warp *warp, struct sim_insn *first, unsigned count, unsigned lane)
-{
-   uint32_t mask = warp->mask;
-
-   set_mask(warp, mask & UINT32_MAX << lane);
-   for (struct sim_insn *insn = first; insn < first + count; insn++)
-      insn->run(warp, insn);
-   set_mask(warp, mask);
-}
-
-static void
 with_float_mode(void (*function)(struct sim_core *), struct sim_core *core)
 {
 #ifdef __AVX2__
@@ -111,8 +105,9 @@ with_float_mode(void (*function)(struct sim_core *), struct sim_core *core)
 }
 
 const struct sim_handler_set EXEC_SYMBOL(sim_handlers) = {
+   .vector_size = sizeof(vec),
    .lookup = lookup,
    .run_warp = run_warp,
-   .run_upper_lanes = run_upper_lanes,
+   .load_records = EXEC_SYMBOL(exec_load_records),
    .with_float_mode = with_float_mode,
 };

@@ -4,16 +4,14 @@
 
 #include "exec.h"
 
-#define CLAMP_SHIFT   6
-#define SEGMENT_SHIFT 12
-
 /* Where each lane reads: its own value, if the other lane is out of range or inactive. */
 static ALWAYS_INLINE vec
 source_lanes(const struct sim_warp *warp, bool masked, enum mygpu_opcode op, vec control, vec own)
 {
    uint32_t field = warp->lanes - 1;
-   vec offset = control & field, segment = control >> SEGMENT_SHIFT & field;
-   vec first = own & segment, last = first | (control >> CLAMP_SHIFT & field & ~segment);
+   vec offset = control & field, segment = control >> SIM_SHUFFLE_SEGMENT_SHIFT & field;
+   vec first = own & segment,
+       last = first | (control >> SIM_SHUFFLE_CLAMP_SHIFT & field & ~segment);
    vec other;
 
    if (op == MYGPU_OP_SHFL_UP)
@@ -51,8 +49,9 @@ is_broadcast(struct sim_warp *warp, struct sim_insn *insn, bool masked, uint32_t
    uint32_t control = leader_source(warp, insn, masked, 1), field = warp->lanes - 1;
 
    *lane = control & field;
-   return !(control >> SEGMENT_SHIFT & field) && *lane <= (control >> CLAMP_SHIFT & field) &&
-          warp->mask >> *lane & 1 && source_is_uniform(warp, insn, masked, 1);
+   return !(control >> SIM_SHUFFLE_SEGMENT_SHIFT & field) &&
+          *lane <= (control >> SIM_SHUFFLE_CLAMP_SHIFT & field) && warp->mask >> *lane & 1 &&
+          source_is_uniform(warp, insn, masked, 1);
 }
 
 /* The usual butterfly: one distance, and no limit. */

@@ -223,7 +223,7 @@ lerp(hvec a, hvec b, hvec weight)
    hvec sum = a * (UINT8_MAX - weight) + b * weight + 128;
 
 #ifdef __AVX2__
-   return (hvec)_mm256_mulhi_epu16((__m256i)sum, _mm256_set1_epi16(0x101));
+   return (hvec)NATIVE(mulhi_epu16)((native_vec)sum, NATIVE(set1_epi16)(0x101));
 #else
    return (sum + (sum >> 8)) >> 8;
 #endif

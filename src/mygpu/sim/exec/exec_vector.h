@@ -15,9 +15,17 @@
 
 #include "util/macros.h"
 
-#ifdef __AVX2__
+/* NATIVE names an intrinsic that both widths have. */
+#if defined(__AVX512F__)
+#define VEC_LANES        16u
+#define VEC_LANE_INDICES ((vec){0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15})
+#define NATIVE(name)     _mm512_##name
+typedef __m512i native_vec;
+#elif defined(__AVX2__)
 #define VEC_LANES        8u
 #define VEC_LANE_INDICES ((vec){0, 1, 2, 3, 4, 5, 6, 7})
+#define NATIVE(name)     _mm256_##name
+typedef __m256i native_vec;
 #else
 #define VEC_LANES        4u
 #define VEC_LANE_INDICES ((vec){0, 1, 2, 3})
@@ -39,7 +47,9 @@ vec_splat(uint32_t x)
 static ALWAYS_INLINE uint32_t
 vec_signs(vec x)
 {
-#ifdef __AVX2__
+#if defined(__AVX512F__)
+   return _mm512_movepi32_mask((__m512i)x);
+#elif defined(__AVX2__)
    return _mm256_movemask_ps((__m256)x);
 #else
    return x[0] >> 31 | x[1] >> 31 << 1 | x[2] >> 31 << 2 | x[3] >> 31 << 3;
@@ -49,7 +59,9 @@ vec_signs(vec x)
 static ALWAYS_INLINE bool
 vec_is_zero(vec x)
 {
-#ifdef __AVX2__
+#if defined(__AVX512F__)
+   return !_mm512_test_epi32_mask((__m512i)x, (__m512i)x);
+#elif defined(__AVX2__)
    return _mm256_testz_si256((__m256i)x, (__m256i)x);
 #else
    return !(x[0] | x[1] | x[2] | x[3]);
@@ -60,7 +72,7 @@ vec_is_zero(vec x)
 static ALWAYS_INLINE vec
 vec_select(vec mask, vec if_set, vec if_clear)
 {
-#ifdef __AVX2__
+#if defined(__AVX2__) && !defined(__AVX512F__)
    return (vec)_mm256_blendv_ps((__m256)if_clear, (__m256)if_set, (__m256)mask);
 #else
    return (if_set & mask) | (if_clear & ~mask);
@@ -71,7 +83,9 @@ vec_select(vec mask, vec if_set, vec if_clear)
 static ALWAYS_INLINE vec
 vec_permute(vec x, vec indices)
 {
-#ifdef __AVX2__
+#if defined(__AVX512F__)
+   return (vec)_mm512_permutexvar_epi32((__m512i)indices, (__m512i)x);
+#elif defined(__AVX2__)
    return (vec)_mm256_permutevar8x32_epi32((__m256i)x, (__m256i)indices);
 #else
    vec result;
@@ -89,6 +103,20 @@ load_bytes(const uint8_t *source, unsigned size)
    memcpy(&value, source, size);
    return value;
 }
+
+#ifdef __AVX512F__
+
+/* Loads 1, 2 or 4 bytes for each lane, but reads 4. The host takes offsets to be signed. */
+static ALWAYS_INLINE vec
+vec_gather(const uint8_t *base, const vec *offsets, unsigned size)
+{
+   const uint32_t middle = 1u << 31;
+
+   return (vec)_mm512_i32gather_epi32((__m512i)(*offsets - middle), base + middle, 1) &
+          BITFIELD_MASK(8 * size);
+}
+
+#else
 
 /* Loads 1, 2 or 4 bytes for each lane. Plain loads are quicker than AVX2's gather on most CPUs. */
 static ALWAYS_INLINE vec
@@ -118,6 +146,8 @@ vec_gather(const uint8_t *base, const vec *offsets, unsigned size)
 #undef LANE
 }
 
+#endif
+
 static ALWAYS_INLINE vec
 vec_load(const uint8_t *source)
 {
@@ -134,7 +164,9 @@ vec_store(uint8_t *destination, vec x)
 static ALWAYS_INLINE vec
 vec_load_masked(const uint8_t *source, vec mask)
 {
-#ifdef __AVX2__
+#if defined(__AVX512F__)
+   return (vec)_mm512_maskz_loadu_epi32(vec_signs(mask), source);
+#elif defined(__AVX2__)
    return (vec)_mm256_maskload_epi32((const int *)source, (__m256i)mask);
 #else
    vec result;
@@ -148,7 +180,7 @@ static ALWAYS_INLINE fvec
 vec_sqrt(fvec x)
 {
 #ifdef __AVX2__
-   return _mm256_sqrt_ps(x);
+   return NATIVE(sqrt_ps)(x);
 #else
    for (unsigned i = 0; i < VEC_LANES; i++)
       x[i] = sqrtf(x[i]);
@@ -161,7 +193,7 @@ static ALWAYS_INLINE vec
 vec_fmin(vec a, vec b)
 {
 #ifdef __AVX2__
-   return (vec)_mm256_min_ps((__m256)a, (__m256)b);
+   return (vec)NATIVE(min_ps)((fvec)a, (fvec)b);
 #else
    return vec_select((vec)((fvec)a < (fvec)b), a, b);
 #endif
@@ -171,7 +203,7 @@ static ALWAYS_INLINE vec
 vec_fmax(vec a, vec b)
 {
 #ifdef __AVX2__
-   return (vec)_mm256_max_ps((__m256)a, (__m256)b);
+   return (vec)NATIVE(max_ps)((fvec)a, (fvec)b);
 #else
    return vec_select((vec)((fvec)a > (fvec)b), a, b);
 #endif
@@ -180,7 +212,9 @@ vec_fmax(vec a, vec b)
 static ALWAYS_INLINE vec
 vec_unordered(vec a, vec b)
 {
-#ifdef __AVX2__
+#if defined(__AVX512F__)
+   return (vec)_mm512_movm_epi32(_mm512_cmp_ps_mask((fvec)a, (fvec)b, _CMP_UNORD_Q));
+#elif defined(__AVX2__)
    return (vec)_mm256_cmp_ps((__m256)a, (__m256)b, _CMP_UNORD_Q);
 #else
    return (vec)(~((fvec)a <= (fvec)b) & ~((fvec)a > (fvec)b));

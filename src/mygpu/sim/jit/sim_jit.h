@@ -1,13 +1,13 @@
 /* SPDX-License-Identifier: MIT */
 
 /*
- * Translates code that runs often into x86-64 with AVX2. An interpreter spends most of its time on
- * jumps to handlers that the CPU cannot predict.
+ * Translates code that runs often into x86-64, with AVX-512 or AVX2. An interpreter spends most of
+ * its time on jumps to handlers that the CPU cannot predict.
  *
- * A stretch of instructions that keep to their own lanes becomes one loop over the groups of eight
- * lanes that have any active, with values in vector registers. Anything else becomes a call of its
- * handler. The handlers also take over whenever a result is in doubt, so they alone define the
- * device.
+ * A device register becomes one to four vector registers, each for a group of lanes, or a single
+ * one while all lanes are known to agree. Translations jump straight to each other, so a whole loop
+ * runs without leaving them. The handlers take over whenever a result is in doubt or a case is
+ * rare, so they alone define the device.
  */
 
 #pragma once
