@@ -17,7 +17,7 @@ hung_job_loses_the_device(void)
    CHECK_EQUAL(submit(fd, (struct job){0}, before), 0);
    CHECK_EQUAL(submit_program(fd, &code, &args, 1, hung), 0);
 
-   /* The kernel may queue this one before it knows; the shim knows already. */
+   /* This one may be queued before the hang is known. */
    int error = submit(fd, (struct job){0}, 0);
    CHECK(error == 0 || error == EIO);
 

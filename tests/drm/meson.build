@@ -16,7 +16,23 @@ idep_drm_client = declare_dependency(
 
 foreach name, settings : {'ioctls' : [], 'jobs' : [], 'hang' : ['MYGPU_TIMEOUT=1']}
   program = executable(name, name + '.c', dependencies : idep_drm_client)
-  test('drm ' + name, env, args : [settings, mygpu_run, program], kwargs : gl_test)
+  test('drm ' + name, env, args : [settings, mygpu_run, '--shim', program], kwargs : gl_test)
+endforeach
+
+dep_gbm = declare_dependency(
+  link_with : mesa.get_variable('libgbm'),
+  include_directories : mesa.get_variable('inc_gbm'),
+)
+
+# These do not run on the module.
+foreach name, test_of : {
+  'heap' : {'needs' : mesa.get_variable('idep_mygpu_udrm')},
+  'reload' : {'needs' : dep_dl},
+  'worker' : {'needs' : idep_mesautil, 'options' : '--shim'},
+  'gbm_devices' : {'needs' : dep_gbm, 'options' : '--shim'},
+}
+  program = executable(name, name + '.c', dependencies : [idep_drm_client, test_of['needs']])
+  test('drm ' + name, env, args : [mygpu_run, test_of.get('options', []), program], kwargs : gl_test)
 endforeach
 
 test('drm fuzz', find_program('fuzz'), args : '5', suite : 'mygpu', timeout : 300)
@@ -40,7 +56,17 @@ other_backend = shared_module(
   include_directories : inc_mygpu,
   dependencies : dep_dl,
 )
-foreach name, class : {'other builds' : 'OtherBuilds', 'recordings' : 'Recordings'}
+
+lodger = executable('lodger', 'lodger.c', dependencies : idep_gl_harness)
+foreach name, command : {
+  'model' : [mygpu_run, lodger, 'model'],
+  'node' : [mygpu_run, '--shim', lodger],
+  'backend' : ['MYGPU_DEVICE=' + other_backend.full_path(), mygpu_run, lodger],
+}
+  test('drm lodger ' + name, env, args : command, kwargs : gl_test)
+endforeach
+
+foreach name, class : {'other builds' : 'OtherBuilds', 'routes' : 'Routes', 'recordings' : 'Recordings'}
   test(
     'drm ' + name,
     find_program('python3'),

@@ -59,15 +59,38 @@ class OtherBuilds(unittest.TestCase):
         result = quad(**other_build(0x128, 1 << 20), TEST_AFTER_JOBS='1', MYGPU_TIMEOUT='1')
         self.assertIn(b'has run for 1 s; the device is lost', result.stderr)
 
-    def test_program_without_opengl_loads_no_backend(self) -> None:
-        maps = run(MYGPU_RUN, 'cat', '/proc/self/maps').stdout
-        self.assertIn(b'libmygpu_drm_shim', maps)
-        self.assertNotIn(b'libmygpu_sim', maps)
-
     def test_bad_timeout(self) -> None:
         for text in ('0', '-1', 'soon', '1.5', '9' * 30):
             result = quad(MYGPU_TIMEOUT=text)
             self.assertEqual((result.returncode, result.stderr.count(b'MYGPU_TIMEOUT')), (1, 1))
+
+
+class Routes(unittest.TestCase):
+    def test_nothing_is_preloaded(self) -> None:
+        self.assertNotIn(b'libmygpu', run(MYGPU_RUN, 'cat', '/proc/self/maps').stdout)
+
+    def test_shim_loads_no_backend_for_a_program_without_opengl(self) -> None:
+        maps = run(MYGPU_RUN, '--shim', 'cat', '/proc/self/maps').stdout
+        self.assertIn(b'libmygpu_drm_shim', maps)
+        self.assertNotIn(b'libmygpu_sim', maps)
+
+    def test_shim_and_loader_override_draw_the_same_pixels(self) -> None:
+        result = run(MYGPU_RUN, '--shim', 'env', '-u', 'GALLIUM_DRIVER', QUAD, str(SIZE))
+        self.assertEqual((result.returncode, result.stderr), (0, b''))
+        self.assertEqual(result.stdout, quad().stdout)
+
+    def test_spaces_and_letter_case_in_the_devices_name(self) -> None:
+        drawn = quad().stdout
+        for name, pixels in ((' Sim\t', drawn), ('  ', drawn), ('NULL ', bytes(len(drawn))),
+                             (f' {OTHER_BACKEND}\r\n', drawn)):
+            result = quad(MYGPU_DEVICE=name, MYGPU_TIMEOUT=' 60 ')
+            self.assertEqual((result.returncode, result.stdout), (0, pixels), name)
+
+    def test_path_that_really_ends_in_a_space(self) -> None:
+        with tempfile.TemporaryDirectory() as directory:
+            path = Path(directory, 'My Backend.so ')
+            path.symlink_to(OTHER_BACKEND)
+            self.assertEqual(quad(MYGPU_DEVICE=str(path)).returncode, 0)
 
 
 def xxh32(data: bytes, seed: int) -> int:

@@ -9,6 +9,8 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <strings.h>
+#include <unistd.h>
 
 #include "util/os_time.h"
 #include "util/u_debug.h"
@@ -124,18 +126,32 @@ static const struct mygpu_ring_ops ring_ops = {
    .wait = wait_for_ring,
 };
 
+#define SPACES " \t\n\v\f\r"
+
+/* The caller frees the result. */
+static char *
+without_spaces_round(const char *text)
+{
+   text += strspn(text, SPACES);
+
+   size_t length = strlen(text);
+   while (length && strchr(SPACES, text[length - 1]))
+      length--;
+   return strndup(text, length);
+}
+
 static bool
 read_timeout(struct mygpu_device *device)
 {
    const char *text = debug_get_option("MYGPU_TIMEOUT", "");
-   if (!*text) {
+   if (!text[strspn(text, SPACES)]) {
       device->timeout_seconds = device->model ? MODEL_TIMEOUT_SECONDS : 0;
       return true;
    }
 
    char *end;
    long seconds = strtol(text, &end, 10);
-   if (*end || seconds < 1 || seconds > MAX_TIMEOUT_SECONDS) {
+   if (end[strspn(end, SPACES)] || seconds < 1 || seconds > MAX_TIMEOUT_SECONDS) {
       mygpu_say("MYGPU_TIMEOUT is '%s'; give whole seconds, from 1 to %d", text,
                 MAX_TIMEOUT_SECONDS);
       return false;
@@ -214,18 +230,33 @@ open_backend(struct mygpu_device *device, const char *path)
    return true;
 }
 
-bool
-mygpu_device_open(struct mygpu_device *device)
+static bool
+open_null(struct mygpu_device *device)
 {
-   const char *name = debug_get_option("MYGPU_DEVICE", "");
-   if (strcmp(name, "null") != 0)
-      return open_backend(device, *name && strcmp(name, "sim") != 0 ? name : MODEL_LIBRARY);
-
    /* The shape of upstream's default build. */
    device->encoder.shape = (struct mygpu_shape){
       .lanes = 4, .warps = 4, .cores = 1, .memory_end = MYGPU_MEM_TEX_END, .has_tex = true};
    device->is_null = true;
    return true;
+}
+
+bool
+mygpu_device_open(struct mygpu_device *device)
+{
+   const char *text = debug_get_option("MYGPU_DEVICE", "");
+   char *word = without_spaces_round(text);
+   bool opened;
+
+   if (!word)
+      return false;
+   if (!*word || !strcasecmp(word, "sim"))
+      opened = open_backend(device, MODEL_LIBRARY);
+   else if (!strcasecmp(word, "null"))
+      opened = open_null(device);
+   else /* A file's name may really start or end with a space. */
+      opened = open_backend(device, access(text, F_OK) ? word : text);
+   free(word);
+   return opened;
 }
 
 void

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 
-/* A Vortex behind a backend library, driven from user space by the shim or by mygpu-replay. */
+/* A Vortex behind a backend library, driven from user space by udrm or by mygpu-replay. */
 
 #pragma once
 

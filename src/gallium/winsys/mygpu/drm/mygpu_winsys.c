@@ -8,14 +8,12 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
-#include <unistd.h>
-#include <xf86drm.h>
 
-#include "util/os_file.h"
+#include "util/macros.h"
 #include "util/os_time.h"
 #include "util/u_call_once.h"
 
+#include "mygpu_file.h"
 #include "mygpu_recorder.h"
 
 bool
@@ -23,21 +21,10 @@ mygpu_winsys_get_param(struct mygpu_winsys *ws, uint32_t param, uint64_t *value)
 {
    struct drm_mygpu_get_param args = {.param = param};
 
-   if (drmIoctl(ws->fd, DRM_IOCTL_MYGPU_GET_PARAM, &args))
+   if (mygpu_file_ioctl(ws->file, DRM_IOCTL_MYGPU_GET_PARAM, &args))
       return false;
    *value = args.value;
    return true;
-}
-
-/* A loader override can hand us any device, whose ioctls would mean something else. */
-static bool
-is_our_device(int fd)
-{
-   drmVersionPtr version = drmGetVersion(fd);
-   bool ours = version && !strcmp(version->name, "mygpu") && version->version_major == 1;
-
-   drmFreeVersion(version);
-   return ours;
 }
 
 static bool
@@ -51,7 +38,7 @@ read_info(struct mygpu_winsys *ws)
        !mygpu_winsys_get_param(ws, MYGPU_PARAM_FLAGS, &flags) ||
        !mygpu_winsys_get_param(ws, MYGPU_PARAM_MEMORY_SIZE, &memory_size) ||
        !mygpu_winsys_get_param(ws, MYGPU_PARAM_LOST, &lost)) {
-      /* With ENODEV, the shim or the kernel's log has said why. */
+      /* With ENODEV, the reason has been printed, or is in the kernel's log. */
       if (errno != ENODEV)
          fprintf(stderr, "mygpu: cannot query the device: %s\n", strerror(errno));
       return false;
@@ -83,14 +70,18 @@ say_no_tex(void)
 struct mygpu_winsys *
 mygpu_winsys_create(int fd)
 {
-   if (!is_our_device(fd))
+   struct mygpu_file *file = mygpu_file_open(fd);
+   if (!file)
       return NULL;
 
    struct mygpu_winsys *ws = calloc(1, sizeof(*ws));
-   if (!ws)
+   if (!ws) {
+      mygpu_file_close(file);
       return NULL;
+   }
 
-   ws->fd = os_dupfd_cloexec(fd);
+   ws->file = file;
+   ws->fd = fd;
    if (!read_info(ws) || !mygpu_recorder_attach(ws)) {
       mygpu_winsys_destroy(ws);
       return NULL;
@@ -107,23 +98,8 @@ mygpu_winsys_destroy(struct mygpu_winsys *ws)
 {
    if (ws->recording_client)
       mygpu_recorder_detach(ws);
-   if (ws->fd >= 0)
-      close(ws->fd);
+   mygpu_file_close(ws->file);
    free(ws);
-}
-
-static bool
-map_bo(struct mygpu_winsys *ws, struct mygpu_bo *bo)
-{
-   struct drm_mygpu_bo_mmap_offset args = {.handle = bo->handle};
-   if (drmIoctl(ws->fd, DRM_IOCTL_MYGPU_BO_MMAP_OFFSET, &args))
-      return false;
-
-   void *map = mmap(NULL, bo->size, PROT_READ | PROT_WRITE, MAP_SHARED, ws->fd, (off_t)args.offset);
-   if (map == MAP_FAILED)
-      return false;
-   bo->map = map;
-   return true;
 }
 
 bool
@@ -132,11 +108,13 @@ mygpu_bo_create(struct mygpu_winsys *ws, uint64_t size, uint32_t flags, struct m
    struct drm_mygpu_bo_create args = {.size = MAX2(size, 1), .flags = flags};
 
    *bo = (struct mygpu_bo){0};
-   if (drmIoctl(ws->fd, DRM_IOCTL_MYGPU_BO_CREATE, &args))
+   if (mygpu_file_ioctl(ws->file, DRM_IOCTL_MYGPU_BO_CREATE, &args))
       return false;
 
    *bo = (struct mygpu_bo){.handle = args.handle, .size = args.size, .address = args.address};
-   if ((flags & MYGPU_BO_HOST) && !map_bo(ws, bo)) {
+   if (flags & MYGPU_BO_HOST)
+      bo->map = mygpu_file_map(ws->file, bo->handle, bo->size);
+   if ((flags & MYGPU_BO_HOST) && !bo->map) {
       mygpu_bo_destroy(ws, bo);
       return false;
    }
@@ -152,9 +130,10 @@ mygpu_bo_destroy(struct mygpu_winsys *ws, struct mygpu_bo *bo)
    if (ws->recording_client)
       mygpu_record_destroy(ws, bo);
    if (bo->map)
-      munmap(bo->map, bo->size);
+      mygpu_file_unmap(ws->file, bo->map, bo->size);
    if (bo->handle)
-      drmCloseBufferHandle(ws->fd, bo->handle);
+      mygpu_file_ioctl(ws->file, DRM_IOCTL_GEM_CLOSE,
+                       &(struct drm_gem_close){.handle = bo->handle});
    *bo = (struct mygpu_bo){0};
 }
 
@@ -162,6 +141,7 @@ static uint32_t
 submit(struct mygpu_winsys *ws, const struct drm_mygpu_cmd *cmds, unsigned cmd_count,
        const uint32_t *handles, unsigned handle_count)
 {
+   struct drm_syncobj_create sync = {0};
    struct drm_mygpu_submit args = {
       .cmds = (uintptr_t)cmds,
       .cmd_count = cmd_count,
@@ -169,10 +149,11 @@ submit(struct mygpu_winsys *ws, const struct drm_mygpu_cmd *cmds, unsigned cmd_c
       .bo_count = handle_count,
    };
 
-   if (drmSyncobjCreate(ws->fd, 0, &args.out_sync))
+   if (mygpu_file_ioctl(ws->file, DRM_IOCTL_SYNCOBJ_CREATE, &sync))
       return 0;
+   args.out_sync = sync.handle;
 
-   if (drmIoctl(ws->fd, DRM_IOCTL_MYGPU_SUBMIT, &args)) {
+   if (mygpu_file_ioctl(ws->file, DRM_IOCTL_MYGPU_SUBMIT, &args)) {
       /* A lost device has been reported already. */
       if (errno != EIO && errno != ENODEV)
          fprintf(stderr, "mygpu: a job was refused: %s\n", strerror(errno));
@@ -206,7 +187,7 @@ mygpu_winsys_wait(struct mygpu_winsys *ws, uint32_t fence, uint64_t timeout_ns)
       args.deadline_ns = deadline < 0 ? INT64_MAX : deadline;
    }
 
-   if (!drmIoctl(ws->fd, DRM_IOCTL_MYGPU_WAIT, &args))
+   if (!mygpu_file_ioctl(ws->file, DRM_IOCTL_MYGPU_WAIT, &args))
       return MYGPU_WAIT_DONE;
    return errno == ETIME ? MYGPU_WAIT_TIMEOUT : MYGPU_WAIT_LOST;
 }
@@ -214,5 +195,6 @@ mygpu_winsys_wait(struct mygpu_winsys *ws, uint32_t fence, uint64_t timeout_ns)
 void
 mygpu_winsys_destroy_fence(struct mygpu_winsys *ws, uint32_t fence)
 {
-   drmSyncobjDestroy(ws->fd, fence);
+   mygpu_file_ioctl(ws->file, DRM_IOCTL_SYNCOBJ_DESTROY,
+                    &(struct drm_syncobj_destroy){.handle = fence});
 }

@@ -21,6 +21,8 @@ struct mygpu_device_info {
 };
 
 struct mygpu_winsys {
+   struct mygpu_file *file;
+   /* The file's descriptor, or -1 if the device is inside this process. */
    int fd;
    struct mygpu_device_info info;
    /* Its number in the recording, or 0 if there is none. */
@@ -42,7 +44,7 @@ enum mygpu_wait_result {
    MYGPU_WAIT_LOST,
 };
 
-/* Duplicates fd. Says why and returns NULL if the driver cannot use the device. */
+/* Takes fd, as mygpu_file_open does. Says why and returns NULL if the device cannot be used. */
 struct mygpu_winsys *mygpu_winsys_create(int fd);
 void mygpu_winsys_destroy(struct mygpu_winsys *ws);
 
