@@ -7,7 +7,7 @@ pinned() {
 }
 
 mesa_tarball=$cache/source/$(pinned source_filename)
-mesa_patch=$root/subprojects/packagefiles/mesa-register-mygpu.patch
+mesa_patches=("$root"/subprojects/packagefiles/mesa-{register-mygpu,queue-after-fork}.patch)
 
 # Ours, at the same place in this repository and in Mesa's tree.
 overlay=(include/drm-uapi/mygpu_drm.h src/mygpu src/gallium/drivers/mygpu src/gallium/winsys/mygpu)
@@ -40,19 +40,19 @@ unpack_mesa() {
    tar -xf "$mesa_tarball" -C "$1" --strip-components=1 --no-same-owner
 }
 
-# Keeps subprojects/mesa in step with the patch, touching only the files that it changes.
+# Keeps subprojects/mesa in step with the patches, touching only the files that they change.
 need_mesa_tree() {
    local tree=$root/subprojects/mesa path
    local applied=$tree/.mygpu.patch
-   cmp -s "$mesa_patch" "$applied" && return
+   [ -f "$applied" ] && cat "${mesa_patches[@]}" | cmp -s - "$applied" && return
 
    if ! { [ -f "$applied" ] && patch -d "$tree" -p1 -Rsf <"$applied"; }; then
       unpack_mesa "$tree"
    fi
    rm -f "$applied"
-   patch -d "$tree" -p1 -sf <"$mesa_patch"
+   cat "${mesa_patches[@]}" | patch -d "$tree" -p1 -sf
    for path in "${overlay[@]}"; do
       ln -sfnrT "$root/$path" "$tree/$path"
    done
-   cp "$mesa_patch" "$applied"
+   cat "${mesa_patches[@]}" >"$applied"
 }
