@@ -140,17 +140,22 @@ static void mygpu_device_stop(struct mygpu_device *gpu)
 int mygpu_device_start(struct mygpu_device *gpu)
 {
 	const struct mygpu_shape *shape = &gpu->encoder.shape;
+	const char *refusal;
 	int err;
 
-	BUILD_BUG_ON(MYGPU_SCRUB_SCRATCH_SIZE > RING_OFFSET);
+	BUILD_BUG_ON(MYGPU_SCRATCH_SIZE > RING_OFFSET);
 	gpu->dma_memory = dma_alloc_coherent(gpu->drm.dev, mygpu_dma_size(gpu), &gpu->dma_address,
 					     GFP_KERNEL);
 	if (!gpu->dma_memory)
 		return -ENOMEM;
-	mygpu_ring_start(&gpu->encoder.ring, shape, gpu->dma_memory + RING_OFFSET,
-			 gpu->dma_address + RING_OFFSET);
+	refusal = mygpu_bring_up(&gpu->encoder,
+				 (struct mygpu_dma_memory){ gpu->dma_memory + RING_OFFSET,
+							    gpu->dma_address + RING_OFFSET },
+				 (struct mygpu_dma_memory){ gpu->dma_memory, gpu->dma_address },
+				 &(struct mygpu_overrides){});
 
-	err = drm_dev_register(&gpu->drm, 0);
+	err = refusal ? dev_err_probe(gpu->drm.dev, -ENODEV, "%s\n", refusal)
+		      : drm_dev_register(&gpu->drm, 0);
 	if (err) {
 		mygpu_device_stop(gpu);
 		return err;
@@ -158,7 +163,7 @@ int mygpu_device_start(struct mygpu_device *gpu)
 
 	drm_info(&gpu->drm, "%u cores of %u warps by %u lanes, %u MiB, %s\n", shape->cores,
 		 shape->warps, shape->lanes, shape->memory_end >> 20,
-		 shape->has_tex ? "TEX" : "no usable TEX");
+		 mygpu_can_use_tex(shape) ? "TEX" : "no usable TEX");
 	return 0;
 }
 

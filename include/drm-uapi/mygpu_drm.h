@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/* SPDX-License-Identifier: (GPL-2.0-only WITH Linux-syscall-note) OR MIT */
 
 /* The DRM interface of the Vortex GPU. */
 
@@ -46,12 +46,42 @@ enum drm_mygpu_param {
    /* Totals that only the model counts; other devices fail with EOPNOTSUPP. */
    MYGPU_PARAM_WARP_INSNS = 8,
    MYGPU_PARAM_TEX_SAMPLES = 9,
+   /* enum drm_mygpu_revision. The first release fails those from here on with EINVAL. */
+   MYGPU_PARAM_REVISION = 10,
+   /* enum drm_mygpu_provider */
+   MYGPU_PARAM_PROVIDER = 11,
+   /* The milliseconds that one command may run, or 0 if there is no limit in time. */
+   MYGPU_PARAM_TIMEOUT_MS = 12,
 };
 
-/* There is a texture unit, of the revision whose registers MYGPU_CMD_DCR_WRITE writes. */
+/* States of upstream's source in 2026. All of them call themselves Vortex 3.0. */
+enum drm_mygpu_revision {
+   MYGPU_REVISION_UNKNOWN = 0,
+   MYGPU_REVISION_JUNE = 1,
+   MYGPU_REVISION_JULY = 2,
+   MYGPU_REVISION_OCTOBER = 3,
+};
+
+/* What runs the jobs. */
+enum drm_mygpu_provider {
+   /* The kernel module. */
+   MYGPU_PROVIDER_MODULE = 0,
+   /* In user space: the model, another backend library, or nothing. */
+   MYGPU_PROVIDER_MODEL = 1,
+   MYGPU_PROVIDER_BACKEND = 2,
+   MYGPU_PROVIDER_NULL = 3,
+};
+
+/* There is June's texture unit, and MYGPU_CMD_DCR_WRITE writes its registers. */
 #define MYGPU_DEVICE_TEX (1 << 0)
 /* Jobs are checked and never run. */
 #define MYGPU_DEVICE_NULL (1 << 1)
+/* As MYGPU_DEVICE_TEX, for October's unit, which has another instruction and more registers. */
+#define MYGPU_DEVICE_TEX_OCTOBER (1 << 2)
+/* There is a texture unit that jobs cannot use. */
+#define MYGPU_DEVICE_TEX_OTHER (1 << 3)
+/* The user named the revision, and the device was not asked. */
+#define MYGPU_DEVICE_REVISION_FORCED (1 << 4)
 
 struct drm_mygpu_get_param {
    __u32 param;
@@ -97,7 +127,10 @@ enum drm_mygpu_op {
    /* A register of the texture unit. Each open file has its own values, kept between jobs. */
    MYGPU_CMD_DCR_WRITE = 3,
    MYGPU_CMD_LAUNCH = 4,
-   /* Makes the caches see all earlier transfers and launches. */
+   /*
+    * Makes all the caches see earlier launches. Transfers need none on either side, except on the
+    * first release.
+    */
    MYGPU_CMD_FLUSH = 5,
 };
 
@@ -140,6 +173,7 @@ struct drm_mygpu_cmd {
 /*
  * Queues a job. A file's jobs run in order, and a job runs whole before any other starts. One bad
  * command refuses the whole job, with EINVAL; an unknown handle gives ENOENT, a lost device EIO.
+ * When a process is killed, its jobs stop between commands, and their fences fail.
  */
 struct drm_mygpu_submit {
    /* Pointer to struct drm_mygpu_cmd[cmd_count]. */

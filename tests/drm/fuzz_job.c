@@ -36,6 +36,7 @@ static struct device {
    uint32_t retired;
    uint32_t dcrs[MYGPU_DCR_TEX_BANK_LAST + 1];
    uint64_t moved, launches;
+   bool may_be_dirty;
 } device;
 
 static void
@@ -90,7 +91,7 @@ static void
 watch_transfer(uint64_t address, uint64_t bus_address, uint64_t size)
 {
    REQUIRE(size && (address | bus_address | size) % LINE == 0);
-   REQUIRE(is_device_range(address, size));
+   REQUIRE(is_device_range(address, size) && !device.may_be_dirty);
    REQUIRE(is_bus_range(bus_address, size));
    device.moved += size;
 }
@@ -107,6 +108,7 @@ watch_launch(void)
    REQUIRE(dcrs[MYGPU_DCR_START_PC] % 4 == 0 && is_device_range(dcrs[MYGPU_DCR_START_PC], 4));
    REQUIRE(is_device_range(dcrs[MYGPU_DCR_ARGUMENT], 4));
    device.launches++;
+   device.may_be_dirty = true;
 }
 
 static void
@@ -121,7 +123,7 @@ watch_command(unsigned opcode, const uint64_t *args)
       break;
    case MYGPU_RING_DCR_WRITE:
       REQUIRE(within(args[0], 1, MYGPU_DCR_START_PC, MYGPU_LAUNCH_DCRS) ||
-              (device.encoder.shape.has_tex &&
+              (mygpu_can_use_tex(&device.encoder.shape) &&
                within(args[0], 1, MYGPU_DCR_TEX_STAGE, MYGPU_DCR_TEX_BANK_SIZE + 1)));
       device.dcrs[args[0]] = args[1];
       REQUIRE(device.dcrs[MYGPU_DCR_TEX_STAGE] < MYGPU_TEX_STAGES);
@@ -131,6 +133,7 @@ watch_command(unsigned opcode, const uint64_t *args)
       break;
    default:
       REQUIRE(opcode == MYGPU_RING_CACHE_FLUSH && args[0] == device.encoder.shape.cores);
+      device.may_be_dirty = false;
    }
 }
 
@@ -260,7 +263,8 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
                                          .cores = 2,
                                          .min_launch_blocks = 7,
                                          .ring_size_log2 = 8,
-                                         .has_tex = take_bytes(1) & 1};
+                                         .has_tex = take_bytes(1) & 1,
+                                         .revision = take_bytes(1) % (MYGPU_REVISION_OCTOBER + 1)};
    encoder->ring.ops = &ops;
    void *memory = malloc(mygpu_ring_memory_size(&encoder->shape));
    mygpu_ring_start(&encoder->ring, &encoder->shape, memory, 0);

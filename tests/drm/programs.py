@@ -17,7 +17,7 @@ from pathlib import Path
 MYGPU_RUN, QUAD, OTHER_BACKEND = (os.path.abspath(name) for name in sys.argv[1:4])
 TOOLS = Path(MYGPU_RUN).parent
 SIZE = 16
-HEADER_SIZE = 32
+HEADER_SIZE = 40
 JOB, RESULT = 3, 4
 Result = subprocess.CompletedProcess[bytes]
 
@@ -56,7 +56,7 @@ class OtherBuilds(unittest.TestCase):
             self.assertEqual((result.returncode, result.stderr.count(reason)), (1, 1), reason)
 
     def test_ring_that_stands_still_times_out(self) -> None:
-        result = quad(**other_build(0x128, 1 << 20), TEST_AFTER_JOBS='1', MYGPU_TIMEOUT='1')
+        result = quad(**other_build(0x128, 1 << 20), TEST_AFTER_JOBS='6', MYGPU_TIMEOUT='1')
         self.assertIn(b'has run for 1 s; the device is lost', result.stderr)
 
     def test_bad_timeout(self) -> None:
@@ -172,7 +172,8 @@ class Recordings(unittest.TestCase):
         result = run(TOOLS / 'mygpu-decode', self.path)
         self.assertEqual((result.returncode, result.stderr), (0, b''))
         text = result.stdout.decode()
-        for pattern in ('^format version 1; cores=2,warps=2,threads=8$', r'UPLOAD +\d+ bytes to',
+        for pattern in ('^format version 2; cores=2,warps=2,threads=8; June revision$',
+                        r'UPLOAD +\d+ bytes to',
                         r'DCR_WRITE TEX_FILTER = 0x1 \(bilinear\)', r'LAUNCH +\d+ blocks',
                         r'^ +[0-9a-f]{8}: +[0-9a-f]{8} +tex', 'DOWNLOAD', 'destroy buffer'):
             self.assertRegex(text, re.compile(pattern, re.MULTILINE))
@@ -185,10 +186,10 @@ class Recordings(unittest.TestCase):
         data = self.data
         self.assert_refused(b'', b'is empty')
         self.assert_refused(b'\x89PNG\r\n\x1a\n' + bytes(100), b'is not a recording')
-        self.assert_refused(data[:8] + b'\2' + data[9:], b'format version 2')
+        self.assert_refused(data[:8] + b'\3' + data[9:], b'format version 3')
         for length in (5, HEADER_SIZE - 1, HEADER_SIZE, len(data) // 2, len(data) - 1):
             self.assert_refused(data[:length], b'is truncated')
-        for at in (12, HEADER_SIZE, HEADER_SIZE + 7, len(data) // 2, len(data) - 1):
+        for at in (12, 32, 36, HEADER_SIZE + 7, len(data) // 2, len(data) - 1):
             self.assert_refused(data[:at] + bytes([data[at] ^ 0x41]) + data[at + 1:], b'is damaged')
 
     def test_forged_jobs_are_checked(self) -> None:

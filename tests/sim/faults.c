@@ -253,6 +253,29 @@ texel_after_store(bool bad)
 }
 
 static void
+upload_under_dirty_line(bool bad)
+{
+   RUN(SW, .rs = {BASE});
+   device_write(dev, DATA + (bad ? 0 : LINE), zeros, LINE);
+}
+
+static void
+download_of_dirty_line(bool bad)
+{
+   RUN(SW, .rs = {BASE});
+   flush_unless(bad);
+   device_command(dev, MYGPU_RING_MEM_READ, dev->staging.bus, DATA, LINE);
+}
+
+static void
+store_to_stale_line(bool bad)
+{
+   RUN(LW, .rd = TEMP, .rs = {BASE});
+   device_write(dev, DATA, zeros, LINE);
+   RUN(SW, .rs = {BASE}, .imm = bad ? 0 : LINE);
+}
+
+static void
 texel_after_dma(bool bad)
 {
    bind_texture();
@@ -381,7 +404,9 @@ small_grid(bool bad)
 static void
 unknown_command(bool bad)
 {
-   device_command(dev, bad ? 0x55 : MYGPU_RING_CACHE_FLUSH, dev->cores, 0, 0);
+   const unsigned read_dcr = 5;
+
+   device_command(dev, bad ? read_dcr : MYGPU_RING_CACHE_FLUSH, dev->cores, 0, 0);
 }
 
 static void
@@ -421,6 +446,8 @@ stopped_launch(bool bad)
 
 #define STRICT   "strict"
 #define STRICT_2 "strict,cores=2"
+#define JULY     "strict,revision=july"
+#define OCTOBER  "strict,revision=october"
 #define CASE(name, shape, text) \
    {                            \
 #name, name, shape, text  \
@@ -454,6 +481,9 @@ static const struct scenario {
    CASE(load_across_cores, STRICT_2, "load at 0x00100000 is stale"),
    CASE(load_across_launches, STRICT_2, "load at 0x00100000 is stale"),
    CASE(texel_after_store, STRICT, "stale in the texture cache"),
+   CASE(upload_under_dirty_line, JULY, "0x00100000, where the data cache has a dirty line"),
+   CASE(download_of_dirty_line, OCTOBER, "0x00100000, where the data cache has a dirty line"),
+   CASE(store_to_stale_line, JULY, "store at 0x00100000 dirties a stale line"),
    CASE(texel_after_dma, STRICT, "stale in the texture cache"),
    CASE(code_after_dma, STRICT, "stale in the instruction cache"),
    CASE(code_after_store, STRICT, "stale in the instruction cache"),
@@ -467,7 +497,7 @@ static const struct scenario {
    CASE(rounding_fcvt, STRICT, "erratum F1"),
    CASE(empty_grid, STRICT, "erratum K1"),
    CASE(small_grid, STRICT_2, "erratum K3"),
-   CASE(unknown_command, STRICT, "erratum C3"),
+   CASE(unknown_command, STRICT, "lacks the ring's command"),
    CASE(partial_flush, STRICT_2, "a flush names 1 cores"),
    CASE(endless_launch, "cores=4", "more than 20 ms"),
    CASE(stopped_launch, "cores=4", "told to end a launch"),
@@ -537,10 +567,13 @@ main(int argc, char **argv)
    }
 
    check_bad_shape(argv[1], "threads=3", "power of two from 4 to 32");
-   check_bad_shape(argv[1], "strict,cores=0", "power of two from 1 to 16");
-   check_bad_shape(argv[1], "cores=4294967297", "power of two");
-   check_bad_shape(argv[1], "warps=", "power of two");
-   check_bad_shape(argv[1], "warps=4x", "power of two");
+   check_bad_shape(argv[1], "strict,cores=0", "number from 1 to 16");
+   check_bad_shape(argv[1], "cores=4294967297", "number from");
+   check_bad_shape(argv[1], "warps=", "number from");
+   check_bad_shape(argv[1], "warps=4x", "number from");
+   check_bad_shape(argv[1], "warps=3", "revision=october");
+   check_bad_shape(argv[1], "memory=48", "power of two from 1 to 4096");
+   check_bad_shape(argv[1], "revision=unknown", "june, july or october");
    check_bad_shape(argv[1], "stricter", "no option \"stricter\"");
    return tap_finish();
 }

@@ -12,13 +12,18 @@
 #include <strings.h>
 #include <unistd.h>
 
+#include "util/bitset.h"
 #include "util/os_time.h"
 #include "util/u_debug.h"
 
 #define MODEL_LIBRARY         "libmygpu_sim.so"
 #define MODEL_TIMEOUT_SECONDS 60
 #define MAX_TIMEOUT_SECONDS   1000000
+#define MAX_MEGABYTES         1048576
 #define NS_PER_SECOND         INT64_C(1000000000)
+
+/* Ample for a flush on a simulator, and a dead board's clock may not run at all. */
+#define BRING_UP_TIMEOUT_SECONDS 30
 
 /* Short commands are worth spinning for, but a simulator's thread needs the lock that a read takes.
  */
@@ -56,10 +61,37 @@ read_register(struct mygpu_ring *ring, uint32_t reg)
    return value;
 }
 
+void
+mygpu_device_push(struct mygpu_device *device, uint64_t bus_address)
+{
+   if (device->backend.push_host_memory)
+      device->backend_failed |= device->backend.push_host_memory(device->dev, bus_address) != 0;
+}
+
+static void
+push(struct mygpu_ring *ring, uint64_t bus_address)
+{
+   mygpu_device_push(ring_device(ring), bus_address);
+}
+
+static void
+pull(struct mygpu_ring *ring, uint64_t bus_address)
+{
+   struct mygpu_device *device = ring_device(ring);
+
+   if (!ring->failed && device->backend.pull_host_memory &&
+       device->backend.pull_host_memory(device->dev, bus_address)) {
+      mygpu_say("the backend could not fetch a download; the device is lost");
+      ring->failed = true;
+   }
+}
+
 static void
 write_register(struct mygpu_ring *ring, uint32_t reg, uint32_t value)
 {
    struct mygpu_device *device = ring_device(ring);
+   if (reg == MYGPU_REG_TAIL_LO)
+      mygpu_device_push(device, device->ring_bus_address);
    device->backend_failed |= device->backend.write_register(device->dev, reg, value) != 0;
 }
 
@@ -120,10 +152,42 @@ wait_for_ring(struct mygpu_ring *ring)
    }
 }
 
+/* Pushes each buffer that the job uploads from, or pulls each that it downloads to, once. */
+static void
+share_buffers(struct mygpu_ring *ring, const struct mygpu_job_desc *job, enum drm_mygpu_op op)
+{
+   BITSET_DECLARE(shared, MYGPU_MAX_JOB_BOS) = {0};
+
+   for (uint32_t i = 0; i < job->cmd_count; i++) {
+      const struct drm_mygpu_cmd *cmd = &job->cmds[i];
+      uint32_t index = op == MYGPU_CMD_UPLOAD ? cmd->transfer.src_bo : cmd->transfer.dst_bo;
+
+      if (cmd->op == op && !BITSET_TEST(shared, index)) {
+         BITSET_SET(shared, index);
+         (op == MYGPU_CMD_UPLOAD ? push : pull)(ring, job->bos[index]->spans->bus_address);
+      }
+   }
+}
+
+bool
+mygpu_device_run_job(struct mygpu_device *device, struct mygpu_file_state *file,
+                     const struct mygpu_job_desc *job)
+{
+   struct mygpu_ring *ring = &device->encoder.ring;
+
+   if (device->backend.push_host_memory)
+      share_buffers(ring, job, MYGPU_CMD_UPLOAD);
+   if (mygpu_run_job(&device->encoder, file, job) && device->backend.pull_host_memory)
+      share_buffers(ring, job, MYGPU_CMD_DOWNLOAD);
+   return !ring->failed;
+}
+
 static const struct mygpu_ring_ops ring_ops = {
    .read = read_register,
    .write = write_register,
    .wait = wait_for_ring,
+   .push = push,
+   .pull = pull,
 };
 
 #define SPACES " \t\n\v\f\r"
@@ -140,24 +204,31 @@ without_spaces_round(const char *text)
    return strndup(text, length);
 }
 
+/* Leaves the value alone if the variable is empty. */
+static bool
+read_number(const char *name, const char *unit, long max, long *value)
+{
+   const char *text = debug_get_option(name, "");
+   if (!text[strspn(text, SPACES)])
+      return true;
+
+   char *end;
+   *value = strtol(text, &end, 10);
+   if (end[strspn(end, SPACES)] || *value < 1 || *value > max) {
+      mygpu_say("%s is '%s'; give %s, from 1 to %ld", name, text, unit, max);
+      return false;
+   }
+   return true;
+}
+
 static bool
 read_timeout(struct mygpu_device *device)
 {
-   const char *text = debug_get_option("MYGPU_TIMEOUT", "");
-   if (!text[strspn(text, SPACES)]) {
-      device->timeout_seconds = device->model ? MODEL_TIMEOUT_SECONDS : 0;
-      return true;
-   }
+   long seconds = device->model ? MODEL_TIMEOUT_SECONDS : 0;
+   bool valid = read_number("MYGPU_TIMEOUT", "whole seconds", MAX_TIMEOUT_SECONDS, &seconds);
 
-   char *end;
-   long seconds = strtol(text, &end, 10);
-   if (end[strspn(end, SPACES)] || seconds < 1 || seconds > MAX_TIMEOUT_SECONDS) {
-      mygpu_say("MYGPU_TIMEOUT is '%s'; give whole seconds, from 1 to %d", text,
-                MAX_TIMEOUT_SECONDS);
-      return false;
-   }
    device->timeout_seconds = seconds;
-   return true;
+   return valid;
 }
 
 static bool
@@ -185,32 +256,66 @@ load_backend(struct mygpu_device *device, const char *path)
 }
 
 static bool
-start_ring(struct mygpu_device *device, const char *path)
+read_overrides(struct mygpu_overrides *overrides)
+{
+   const char *text = debug_get_option("MYGPU_REVISION", "");
+   const char *name = text + strspn(text, SPACES);
+   size_t length = strcspn(name, SPACES);
+
+   overrides->has_revision = length;
+   if (length && (name[length + strspn(name + length, SPACES)] ||
+                  !mygpu_parse_revision(name, length, &overrides->revision))) {
+      mygpu_say("MYGPU_REVISION is '%s'; give june, july, october or unknown", text);
+      return false;
+   }
+
+   long megabytes = 0;
+   if (!read_number("MYGPU_MEMORY", "whole MiB", MAX_MEGABYTES, &megabytes))
+      return false;
+   overrides->memory_size = (uint64_t)megabytes << 20;
+   return true;
+}
+
+static bool
+alloc_dma_memory(struct mygpu_device *device, uint32_t size, struct mygpu_dma_memory *memory)
+{
+   return !device->backend.alloc_host_memory(device->dev, size, &memory->cpu, &memory->bus_address);
+}
+
+static const char *
+bring_up(struct mygpu_device *device, const struct mygpu_overrides *overrides)
 {
    struct mygpu_encoder *encoder = &device->encoder;
+   struct mygpu_dma_memory ring, scratch;
+   uint32_t timeout_seconds = device->timeout_seconds;
+
    encoder->ring.ops = &ring_ops;
+   encoder->shape.provider = device->model ? MYGPU_PROVIDER_MODEL : MYGPU_PROVIDER_BACKEND;
 
    const char *refusal = mygpu_ring_probe(&encoder->ring, &encoder->shape);
-   if (refusal) {
-      mygpu_say("cannot use %s: %s", path, refusal);
-      return false;
-   }
+   if (refusal)
+      return refusal;
+   if (!alloc_dma_memory(device, mygpu_ring_memory_size(&encoder->shape), &ring) ||
+       !alloc_dma_memory(device, MYGPU_SCRATCH_SIZE, &scratch))
+      return "it has no host memory for the command ring; a board needs that enabled";
 
-   void *memory;
-   uint64_t bus_address;
-   if (device->backend.alloc_host_memory(device->dev, mygpu_ring_memory_size(&encoder->shape),
-                                         &memory, &bus_address)) {
-      mygpu_say("%s has no host memory for the command ring; a board needs it enabled", path);
-      return false;
-   }
-   mygpu_ring_start(&encoder->ring, &encoder->shape, memory, bus_address);
-   return true;
+   device->ring_bus_address = ring.bus_address;
+   device->timeout_seconds = timeout_seconds ? timeout_seconds : BRING_UP_TIMEOUT_SECONDS;
+   refusal = mygpu_bring_up(encoder, ring, scratch, overrides);
+   device->timeout_seconds = timeout_seconds;
+
+   /* A device that has stopped may yet write to it. */
+   if (!encoder->ring.failed)
+      device->backend.free_host_memory(device->dev, scratch.bus_address);
+   return refusal;
 }
 
 static bool
 open_backend(struct mygpu_device *device, const char *path)
 {
-   if (!load_backend(device, path) || !read_timeout(device))
+   struct mygpu_overrides overrides = {0};
+
+   if (!load_backend(device, path) || !read_timeout(device) || !read_overrides(&overrides))
       return false;
 
    if (device->backend.open(&device->dev)) {
@@ -220,7 +325,9 @@ open_backend(struct mygpu_device *device, const char *path)
       return false;
    }
 
-   if (!start_ring(device, path)) {
+   const char *refusal = bring_up(device, &overrides);
+   if (refusal) {
+      mygpu_say("cannot use %s: %s", path, refusal);
       mygpu_device_close(device);
       return false;
    }
@@ -234,8 +341,13 @@ static bool
 open_null(struct mygpu_device *device)
 {
    /* The shape of upstream's default build. */
-   device->encoder.shape = (struct mygpu_shape){
-      .lanes = 4, .warps = 4, .cores = 1, .memory_end = MYGPU_MEM_TEX_END, .has_tex = true};
+   device->encoder.shape = (struct mygpu_shape){.lanes = 4,
+                                                .warps = 4,
+                                                .cores = 1,
+                                                .memory_end = MYGPU_MEM_TEX_END,
+                                                .has_tex = true,
+                                                .provider = MYGPU_PROVIDER_NULL,
+                                                .revision = MYGPU_REVISION_JUNE};
    device->is_null = true;
    return true;
 }

@@ -82,7 +82,9 @@ add_last_operand(struct line *line, const struct mygpu_insn *insn, uint32_t pc)
       add_csr(line, insn->imm);
       break;
    case MYGPU_ISA_FORMAT_TEX:
-      add_operand(line, "stage%d", insn->imm);
+      add_operand(line, "stage%d", insn->imm & ~MYGPU_ISA_TEX_OCTOBER);
+      if (insn->imm & MYGPU_ISA_TEX_OCTOBER)
+         add_operand(line, "october");
       break;
    }
 }

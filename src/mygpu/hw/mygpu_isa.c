@@ -44,7 +44,7 @@ static const struct imm_layout {
    [MYGPU_ISA_FORMAT_J] = {20, {{1, 21, 10}, {11, 20, 1}, {12, 12, 8}, {20, 31, 1}}},
    [MYGPU_ISA_FORMAT_U] = {0, {{12, 12, 20}}},
    [MYGPU_ISA_FORMAT_CSR] = {0, {{0, 20, 12}}},
-   [MYGPU_ISA_FORMAT_TEX] = {0, {{0, 25, 1}}},
+   [MYGPU_ISA_FORMAT_TEX] = {0, {{0, 25, 1}, {1, 14, 1}}},
 };
 
 static uint32_t

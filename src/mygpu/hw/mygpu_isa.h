@@ -63,7 +63,7 @@ enum mygpu_isa_format {
    MYGPU_ISA_FORMAT_J,     /* imm: signed 21-bit byte offset from this instruction */
    MYGPU_ISA_FORMAT_U,     /* imm: the whole value, with its low 12 bits zero */
    MYGPU_ISA_FORMAT_CSR,   /* imm: an enum mygpu_csr */
-   MYGPU_ISA_FORMAT_TEX,   /* imm: the stage */
+   MYGPU_ISA_FORMAT_TEX,   /* imm: the stage, and perhaps MYGPU_ISA_TEX_OCTOBER */
 };
 
 enum mygpu_isa_file {
@@ -189,6 +189,9 @@ enum mygpu_opcode {
 #undef MYGPU_OP_ENUM
    MYGPU_OP_COUNT,
 };
+
+/* October's tex has another funct3. Each revision may take the other's for any instruction. */
+#define MYGPU_ISA_TEX_OCTOBER 2
 
 /* The rs2 of a shfl: the lane or distance, the highest lane, and the bits that name a segment. */
 #define MYGPU_ISA_SHFL_CONTROL(offset, clamp, segment_mask) \

@@ -21,6 +21,8 @@ enum mygpu_reg {
    MYGPU_REG_CONTROL = 0x000,
    MYGPU_REG_STATUS = 0x004,
    MYGPU_REG_CP_CAPS = 0x008,
+   /* A bus error unless GPU_CAPS has exact counts. Then the cores in a socket, or 0. */
+   MYGPU_REG_SOCKET_CORES = 0x00c,
    MYGPU_REG_CYCLES_LO = 0x010,
    MYGPU_REG_CYCLES_HI = 0x014,
    MYGPU_REG_GPU_CAPS_LO = 0x018,
@@ -46,6 +48,8 @@ enum mygpu_reg {
 #define MYGPU_STATUS_BUSY          (1u << 0)
 #define MYGPU_STATUS_ERROR         (1u << 1)
 #define MYGPU_QUEUE_CONTROL_ENABLE (1u << 0)
+/* On October, this zeroes the head, TAIL and RETIRED once the queue is idle, and disables it. */
+#define MYGPU_QUEUE_CONTROL_RESET (1u << 1)
 
 /* A field is "shift, width": MYGPU_GET(caps, MYGPU_GPU_CAPS_LANES_LOG2). */
 #define MYGPU_GET_BITS(value, shift, width) \
@@ -58,8 +62,8 @@ enum mygpu_reg {
 #define MYGPU_CP_CAPS_QUEUES         0, 8
 #define MYGPU_CP_CAPS_RING_SIZE_LOG2 8, 8
 #define MYGPU_CP_CAPS_AXI_TAG_BITS   16, 8
-/* Not zero only on revisions after the reference. */
-#define MYGPU_CP_CAPS_LATER_REVISION 25, 2
+/* Commands that upstream's simulators and branches have, and no RTL that we know. */
+#define MYGPU_CP_CAPS_MORE_COMMANDS 25, 7
 
 /* Of the 64 bits of MYGPU_REG_GPU_CAPS_LO and _HI. */
 #define MYGPU_GPU_CAPS_VERSION             0, 8
@@ -72,7 +76,11 @@ enum mygpu_reg {
 #define MYGPU_GPU_CAPS_LOCAL_MEM_LOG2      26, 8
 #define MYGPU_GPU_CAPS_BANKS_LOG2          34, 3
 #define MYGPU_GPU_CAPS_BANK_MEGABYTES_LOG2 37, 5
-#define MYGPU_GPU_CAPS_LATER_REVISION      42, 22
+/* The logarithms round up, so October adds the counts themselves. Before it they are 0. */
+#define MYGPU_GPU_CAPS_WARPS    42, 7
+#define MYGPU_GPU_CAPS_SOCKETS  49, 8
+#define MYGPU_GPU_CAPS_CLUSTERS 57, 7
+#define MYGPU_GPU_CAPS_COUNTS   42, 22
 
 /*
  * Erratum K3: a launch of fewer blocks than this retires before it has begun. The device looks idle
@@ -130,6 +138,9 @@ enum mygpu_ring_opcode {
 /* Later revisions flush only the caches that these flags name. */
 #define MYGPU_RING_FLUSH_ALL_FLAGS 0x1cu
 
+/* This has no meaning. June retires its header; later revisions skip the rest of its line. */
+#define MYGPU_RING_UNDEFINED_OPCODE 0xffu
+
 /* In bytes, or 0 for an unknown opcode. */
 static inline unsigned
 mygpu_ring_command_size(unsigned opcode)
@@ -143,34 +154,35 @@ mygpu_ring_command_size(unsigned opcode)
 }
 
 /* Device configuration registers, which have no reset value. X(name, number) */
-#define MYGPU_DCRS(X)                             \
-   X(START_PC, 0x10)                              \
-   X(START_PC_HI, 0x11)                           \
-   X(KERNEL_ENTRY, 0x12)                          \
-   X(KERNEL_ENTRY_HI, 0x13)                       \
-   X(ARGUMENT, 0x14)                              \
-   X(ARGUMENT_HI, 0x15)                           \
-   X(BLOCK_SIZE_X, 0x16)                          \
-   X(BLOCK_SIZE_Y, 0x17)                          \
-   X(BLOCK_SIZE_Z, 0x18)                          \
-   X(GRID_SIZE_X, 0x19)                           \
-   X(GRID_SIZE_Y, 0x1a)                           \
-   X(GRID_SIZE_Z, 0x1b)                           \
-   X(LOCAL_MEM_SIZE, 0x1c)                        \
-   X(BLOCK_THREADS, 0x1d)                         \
-   X(WARP_STEP_X, 0x1e) /* lanes % x */           \
-   X(WARP_STEP_Y, 0x1f) /* lanes / x % y */       \
-   X(WARP_STEP_Z, 0x20) /* lanes / (x * y) % z */ \
-   X(CLUSTER_SIZE_X, 0x21)                        \
-   X(CLUSTER_SIZE_Y, 0x22)                        \
-   X(CLUSTER_SIZE_Z, 0x23)                        \
-   X(TEX_STAGE, 0x40)                             \
-   X(TEX_ADDRESS, 0x41)                           \
-   X(TEX_SIZE_LOG2, 0x42)                         \
-   X(TEX_FORMAT, 0x43)                            \
-   X(TEX_FILTER, 0x44)                            \
-   X(TEX_WRAP, 0x45)                              \
-   X(TEX_LEVEL_OFFSET, 0x46) /* and one more for each further level */
+#define MYGPU_DCRS(X)                                                  \
+   X(START_PC, 0x10)                                                   \
+   X(START_PC_HI, 0x11)                                                \
+   X(KERNEL_ENTRY, 0x12)                                               \
+   X(KERNEL_ENTRY_HI, 0x13)                                            \
+   X(ARGUMENT, 0x14)                                                   \
+   X(ARGUMENT_HI, 0x15)                                                \
+   X(BLOCK_SIZE_X, 0x16)                                               \
+   X(BLOCK_SIZE_Y, 0x17)                                               \
+   X(BLOCK_SIZE_Z, 0x18)                                               \
+   X(GRID_SIZE_X, 0x19)                                                \
+   X(GRID_SIZE_Y, 0x1a)                                                \
+   X(GRID_SIZE_Z, 0x1b)                                                \
+   X(LOCAL_MEM_SIZE, 0x1c)                                             \
+   X(BLOCK_THREADS, 0x1d)                                              \
+   X(WARP_STEP_X, 0x1e) /* lanes % x */                                \
+   X(WARP_STEP_Y, 0x1f) /* lanes / x % y */                            \
+   X(WARP_STEP_Z, 0x20) /* lanes / (x * y) % z */                      \
+   X(CLUSTER_SIZE_X, 0x21)                                             \
+   X(CLUSTER_SIZE_Y, 0x22)                                             \
+   X(CLUSTER_SIZE_Z, 0x23)                                             \
+   X(TEX_STAGE, 0x40)                                                  \
+   X(TEX_ADDRESS, 0x41)                                                \
+   X(TEX_SIZE_LOG2, 0x42)                                              \
+   X(TEX_FORMAT, 0x43)                                                 \
+   X(TEX_FILTER, 0x44)                                                 \
+   X(TEX_WRAP, 0x45)                                                   \
+   X(TEX_LEVEL_OFFSET, 0x46) /* and one more for each further level */ \
+   X(TEX_BORDER, 0x56)       /* October only */
 
 enum mygpu_dcr {
 #define MYGPU_DCR_ENUM(name, number) MYGPU_DCR_##name = (number),
@@ -188,7 +200,7 @@ enum mygpu_dcr {
 
 /* Each stage has its own bank of these registers; MYGPU_DCR_TEX_STAGE selects the one written. */
 #define MYGPU_DCR_TEX_BANK_FIRST MYGPU_DCR_TEX_ADDRESS
-#define MYGPU_DCR_TEX_BANK_LAST  (MYGPU_DCR_TEX_LEVEL_OFFSET + MYGPU_TEX_LEVELS - 1)
+#define MYGPU_DCR_TEX_BANK_LAST  MYGPU_DCR_TEX_BORDER
 #define MYGPU_DCR_TEX_BANK_SIZE  (MYGPU_DCR_TEX_BANK_LAST - MYGPU_DCR_TEX_BANK_FIRST + 1)
 
 /* Of MYGPU_DCR_TEX_SIZE_LOG2 and MYGPU_DCR_TEX_WRAP. */
@@ -212,10 +224,16 @@ enum mygpu_tex_filter {
    MYGPU_TEX_FILTER_BILINEAR,
 };
 
+/* October only. With this added to the filter, a level has a fraction, and two are blended. */
+#define MYGPU_TEX_FILTER_BLEND_LEVELS 2u
+#define MYGPU_TEX_LEVEL_FRACTION_BITS 8u
+
 enum mygpu_tex_wrap {
    MYGPU_TEX_WRAP_CLAMP,
    MYGPU_TEX_WRAP_REPEAT,
    MYGPU_TEX_WRAP_MIRROR,
+   /* October only. */
+   MYGPU_TEX_WRAP_BORDER,
 };
 
 static inline unsigned

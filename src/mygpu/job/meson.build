@@ -1,6 +1,13 @@
 # SPDX-License-Identifier: MIT
 
-files_mygpu_job = files('mygpu_job_check.c', 'mygpu_job_encode.c', 'mygpu_ring.c', 'mygpu_scrub.c')
+files_mygpu_job = files(
+  'mygpu_bring_up.c',
+  'mygpu_job_check.c',
+  'mygpu_job_encode.c',
+  'mygpu_ring.c',
+  'mygpu_scrub.c',
+  'mygpu_shape.c',
+)
 
 libmygpu_job = static_library(
   'mygpu_job',

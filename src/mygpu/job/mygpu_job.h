@@ -6,8 +6,6 @@
 #ifndef MYGPU_JOB_H
 #define MYGPU_JOB_H
 
-#include "drm-uapi/mygpu_drm.h"
-
 #include "mygpu_ring.h"
 
 /* A piece of a host copy that is contiguous on the bus. All three are multiples of a line. */
@@ -51,9 +49,6 @@ const char *mygpu_check_submit(const struct drm_mygpu_submit *args);
 const char *mygpu_check_job(const struct mygpu_job_desc *job, const struct mygpu_shape *shape,
                             uint32_t *bad_cmd);
 
-/* Answers the parameters that the shape decides. */
-bool mygpu_shape_get_param(const struct mygpu_shape *shape, uint32_t param, uint64_t *value);
-
 /* An open file's view of the texture unit. It starts zeroed. */
 struct mygpu_file_state {
    uint32_t stage;
@@ -73,21 +68,59 @@ struct mygpu_encoder {
    const struct mygpu_file_state *last_file;
    uint32_t launch_dcrs[MYGPU_LAUNCH_DCRS];
    bool has_launched;
+   /* There has been a flush since the last launch. Nothing else fills a cache. */
+   bool caches_empty;
 };
+
+/* Host memory that DMA reaches. */
+struct mygpu_dma_memory {
+   void *cpu;
+   uint64_t bus_address;
+};
+
+#define MYGPU_SCRATCH_SIZE 4096u
+
+/* What the user says of the device. Zeroed, it says nothing. */
+struct mygpu_overrides {
+   bool has_revision;
+   enum drm_mygpu_revision revision;
+   /* An upper limit, in bytes. Nothing above it is touched, not even to check it. */
+   uint64_t memory_size;
+};
+
+/*
+ * After mygpu_ring_probe: starts the ring, checks that commands run and DMA works, and settles the
+ * shape's revision and memory_end. It clobbers device memory, and may be called again after a
+ * suspend. Returns why the device is of no use, or NULL.
+ */
+const char *mygpu_bring_up(struct mygpu_encoder *encoder, struct mygpu_dma_memory ring_memory,
+                           struct mygpu_dma_memory scratch,
+                           const struct mygpu_overrides *overrides);
 
 /* Runs a job that mygpu_check_job has accepted, to its end. Returns false if the device is lost. */
 bool mygpu_run_job(struct mygpu_encoder *encoder, struct mygpu_file_state *file,
                    const struct mygpu_job_desc *job);
 
+/*
+ * The same in steps, which only fill the ring. A job may be dropped between any two, and another
+ * file's may come between them if this one then begins again.
+ */
+void mygpu_begin_job(struct mygpu_encoder *encoder, struct mygpu_file_state *file);
+void mygpu_encode_cmd(struct mygpu_encoder *encoder, struct mygpu_file_state *file,
+                      const struct mygpu_job_bo **bos, const struct drm_mygpu_cmd *cmd);
+void mygpu_encode_upload(struct mygpu_encoder *encoder, uint32_t address, uint64_t bus_address,
+                         uint32_t size);
+void mygpu_encode_download(struct mygpu_encoder *encoder, uint32_t address, uint64_t bus_address,
+                           uint32_t size);
+void mygpu_encode_flush(struct mygpu_encoder *encoder);
+
 /* A row of one-warp blocks. */
 void mygpu_encode_launch(struct mygpu_encoder *encoder, uint32_t code, uint32_t args,
                          uint32_t blocks);
 
-#define MYGPU_SCRUB_SCRATCH_SIZE 1024u
-
 /*
- * Zeroes the registers, local memory and all the memory that buffers can have. Scratch is host
- * memory that DMA reaches. Returns false if the device is lost.
+ * Zeroes the registers, local memory and all the memory that buffers can have. Scratch is
+ * MYGPU_SCRATCH_SIZE bytes of coherent host memory. Returns false if the device is lost.
  */
 bool mygpu_scrub(struct mygpu_encoder *encoder, void *scratch, uint64_t bus_address);
 

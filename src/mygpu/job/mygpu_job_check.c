@@ -88,7 +88,7 @@ axes_at_most(uint32_t value, uint32_t limit)
 }
 
 static bool
-is_tex_value(uint32_t reg, uint32_t value)
+is_tex_value(uint32_t reg, uint32_t value, bool is_october)
 {
    switch (reg) {
    case MYGPU_DCR_TEX_STAGE:
@@ -100,9 +100,10 @@ is_tex_value(uint32_t reg, uint32_t value)
    case MYGPU_DCR_TEX_FORMAT:
       return value < MYGPU_TEX_FORMAT_COUNT;
    case MYGPU_DCR_TEX_FILTER:
-      return value <= MYGPU_TEX_FILTER_BILINEAR;
+      return value <=
+             (MYGPU_TEX_FILTER_BILINEAR | (is_october ? MYGPU_TEX_FILTER_BLEND_LEVELS : 0));
    case MYGPU_DCR_TEX_WRAP:
-      return axes_at_most(value, MYGPU_TEX_WRAP_MIRROR);
+      return axes_at_most(value, is_october ? MYGPU_TEX_WRAP_BORDER : MYGPU_TEX_WRAP_MIRROR);
    default:
       return true;
    }
@@ -111,11 +112,15 @@ is_tex_value(uint32_t reg, uint32_t value)
 static const char *
 check_dcr_write(const struct mygpu_shape *shape, const struct drm_mygpu_cmd *cmd)
 {
-   if (!shape->has_tex)
-      return "the device has no texture unit";
-   if (cmd->dcr.reg < MYGPU_DCR_TEX_STAGE || cmd->dcr.reg > MYGPU_DCR_TEX_BANK_LAST)
+   bool is_october = shape->revision == MYGPU_REVISION_OCTOBER;
+
+   if (!mygpu_can_use_tex(shape))
+      return "the device has no texture unit that jobs can use";
+   if (cmd->dcr.reg < MYGPU_DCR_TEX_STAGE || cmd->dcr.reg > MYGPU_DCR_TEX_BANK_LAST ||
+       (cmd->dcr.reg == MYGPU_DCR_TEX_BORDER && !is_october))
       return "not a register of the texture unit";
-   return is_tex_value(cmd->dcr.reg, cmd->dcr.value) ? NULL : "undefined register value";
+   return is_tex_value(cmd->dcr.reg, cmd->dcr.value, is_october) ? NULL
+                                                                 : "undefined register value";
 }
 
 static bool
@@ -167,28 +172,4 @@ mygpu_check_job(const struct mygpu_job_desc *job, const struct mygpu_shape *shap
       }
    }
    return NULL;
-}
-
-bool
-mygpu_shape_get_param(const struct mygpu_shape *shape, uint32_t param, uint64_t *value)
-{
-   switch (param) {
-   case MYGPU_PARAM_LANES:
-      *value = shape->lanes;
-      return true;
-   case MYGPU_PARAM_WARPS:
-      *value = shape->warps;
-      return true;
-   case MYGPU_PARAM_CORES:
-      *value = shape->cores;
-      return true;
-   case MYGPU_PARAM_FLAGS:
-      *value = shape->has_tex ? MYGPU_DEVICE_TEX : 0;
-      return true;
-   case MYGPU_PARAM_MEMORY_SIZE:
-      *value = shape->memory_end - MYGPU_MEM_START;
-      return true;
-   default:
-      return false;
-   }
 }

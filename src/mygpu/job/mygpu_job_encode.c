@@ -20,19 +20,49 @@ find_span(const struct mygpu_job_bo *bo, uint32_t offset)
    return &bo->spans[first];
 }
 
+void
+mygpu_encode_flush(struct mygpu_encoder *encoder)
+{
+   if (!encoder->caches_empty)
+      mygpu_ring_flush_caches(&encoder->ring, encoder->shape.cores);
+   encoder->caches_empty = true;
+}
+
+/*
+ * No register says whether a cache writes back, so every transfer starts with them empty. Otherwise
+ * a download could miss a dirty line, and one could be written over an upload, even from a buffer
+ * that has since been freed. This takes the place of the flush that had to follow an upload.
+ */
+void
+mygpu_encode_upload(struct mygpu_encoder *encoder, uint32_t address, uint64_t bus_address,
+                    uint32_t size)
+{
+   mygpu_encode_flush(encoder);
+   mygpu_ring_transfer(&encoder->ring, MYGPU_RING_MEM_WRITE, address, bus_address, size);
+}
+
+void
+mygpu_encode_download(struct mygpu_encoder *encoder, uint32_t address, uint64_t bus_address,
+                      uint32_t size)
+{
+   mygpu_encode_flush(encoder);
+   mygpu_ring_transfer(&encoder->ring, MYGPU_RING_MEM_READ, bus_address, address, size);
+}
+
 /* One ring command for each span that the range touches. */
 static void
-encode_transfer(struct mygpu_ring *ring, enum mygpu_ring_opcode opcode,
+encode_transfer(struct mygpu_encoder *encoder, enum drm_mygpu_op op,
                 const struct mygpu_job_bo *host, uint32_t offset, uint32_t address, uint32_t size)
 {
-   for (const struct mygpu_span *span = find_span(host, offset); size && !ring->failed; span++) {
+   for (const struct mygpu_span *span = find_span(host, offset); size && !encoder->ring.failed;
+        span++) {
       uint32_t skip = offset - span->offset;
       uint32_t piece = size < span->size - skip ? size : span->size - skip;
 
-      if (opcode == MYGPU_RING_MEM_WRITE)
-         mygpu_ring_transfer(ring, opcode, address, span->bus_address + skip, piece);
+      if (op == MYGPU_CMD_UPLOAD)
+         mygpu_encode_upload(encoder, address, span->bus_address + skip, piece);
       else
-         mygpu_ring_transfer(ring, opcode, span->bus_address + skip, address, piece);
+         mygpu_encode_download(encoder, address, span->bus_address + skip, piece);
       offset += piece;
       address += piece;
       size -= piece;
@@ -68,14 +98,14 @@ restore_tex(struct mygpu_ring *ring, const struct mygpu_file_state *file)
 }
 
 /* The caches may hold lines of memory that the other file has freed and this one now has. */
-static void
-switch_to_file(struct mygpu_encoder *encoder, struct mygpu_file_state *file)
+void
+mygpu_begin_job(struct mygpu_encoder *encoder, struct mygpu_file_state *file)
 {
    if (encoder->last_file == file && file->has_run)
       return;
 
-   mygpu_ring_flush_caches(&encoder->ring, encoder->shape.cores);
-   if (encoder->shape.has_tex)
+   mygpu_encode_flush(encoder);
+   if (mygpu_can_use_tex(&encoder->shape))
       restore_tex(&encoder->ring, file);
    encoder->last_file = file;
    file->has_run = true;
@@ -133,28 +163,27 @@ mygpu_encode_launch(struct mygpu_encoder *encoder, uint32_t code, uint32_t args,
    set_launch_dcr(encoder, MYGPU_DCR_GRID_SIZE_Y,
                   blocks < least ? (least + blocks - 1) / blocks : 1);
    encoder->has_launched = true;
+   encoder->caches_empty = false;
    mygpu_ring_launch(&encoder->ring);
 }
 
-static void
-encode_cmd(struct mygpu_encoder *encoder, struct mygpu_file_state *file,
-           const struct mygpu_job_bo **bos, const struct drm_mygpu_cmd *cmd)
+void
+mygpu_encode_cmd(struct mygpu_encoder *encoder, struct mygpu_file_state *file,
+                 const struct mygpu_job_bo **bos, const struct drm_mygpu_cmd *cmd)
 {
-   struct mygpu_ring *ring = &encoder->ring;
-
    switch (cmd->op) {
    case MYGPU_CMD_UPLOAD:
       encode_transfer(
-         ring, MYGPU_RING_MEM_WRITE, bos[cmd->transfer.src_bo], cmd->transfer.src_offset,
+         encoder, MYGPU_CMD_UPLOAD, bos[cmd->transfer.src_bo], cmd->transfer.src_offset,
          bos[cmd->transfer.dst_bo]->address + cmd->transfer.dst_offset, cmd->transfer.size);
       break;
    case MYGPU_CMD_DOWNLOAD:
       encode_transfer(
-         ring, MYGPU_RING_MEM_READ, bos[cmd->transfer.dst_bo], cmd->transfer.dst_offset,
+         encoder, MYGPU_CMD_DOWNLOAD, bos[cmd->transfer.dst_bo], cmd->transfer.dst_offset,
          bos[cmd->transfer.src_bo]->address + cmd->transfer.src_offset, cmd->transfer.size);
       break;
    case MYGPU_CMD_DCR_WRITE:
-      encode_tex_write(ring, file, cmd->dcr.reg, cmd->dcr.value);
+      encode_tex_write(&encoder->ring, file, cmd->dcr.reg, cmd->dcr.value);
       break;
    case MYGPU_CMD_LAUNCH:
       mygpu_encode_launch(encoder, bos[cmd->launch.code_bo]->address + cmd->launch.code_offset,
@@ -162,7 +191,7 @@ encode_cmd(struct mygpu_encoder *encoder, struct mygpu_file_state *file,
                           cmd->launch.blocks);
       break;
    case MYGPU_CMD_FLUSH:
-      mygpu_ring_flush_caches(ring, encoder->shape.cores);
+      mygpu_encode_flush(encoder);
       break;
    default:
       break;
@@ -173,8 +202,8 @@ bool
 mygpu_run_job(struct mygpu_encoder *encoder, struct mygpu_file_state *file,
               const struct mygpu_job_desc *job)
 {
-   switch_to_file(encoder, file);
+   mygpu_begin_job(encoder, file);
    for (uint32_t i = 0; i < job->cmd_count && !encoder->ring.failed; i++)
-      encode_cmd(encoder, file, job->bos, &job->cmds[i]);
+      mygpu_encode_cmd(encoder, file, job->bos, &job->cmds[i]);
    return mygpu_ring_run(&encoder->ring);
 }

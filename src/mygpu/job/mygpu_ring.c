@@ -1,13 +1,15 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
 
-/* Reads the device's shape, packs commands into the ring's lines, and rings the doorbell. */
+/* Reads the device's registers, packs commands into the ring's lines, and rings the doorbell. */
 
 #include "mygpu_ring.h"
 
 #define MIN_LANES          4u
 #define MAX_LANES          32u
 #define MIN_RING_SIZE_LOG2 8u
-#define MEGABYTE_LOG2      20u
+
+/* An idle queue resets within a few cycles, and a read takes three. */
+#define RESET_READS 8
 
 static uint64_t
 read_pair(struct mygpu_ring *ring, uint32_t low_reg)
@@ -24,41 +26,17 @@ write_pair(struct mygpu_ring *ring, uint32_t low_reg, uint64_t value)
    ring->ops->write(ring, low_reg + 4, (uint32_t)(value >> 32));
 }
 
-static void
-decode_shape(struct mygpu_shape *shape, uint32_t cp_caps, uint64_t caps, uint32_t features)
-{
-   unsigned memory_log2 = MYGPU_GET(caps, MYGPU_GPU_CAPS_BANKS_LOG2) +
-                          MYGPU_GET(caps, MYGPU_GPU_CAPS_BANK_MEGABYTES_LOG2) + MEGABYTE_LOG2;
-   unsigned local_log2 = MYGPU_GET(caps, MYGPU_GPU_CAPS_LOCAL_MEM_LOG2);
-   unsigned ring_log2 = MYGPU_GET(cp_caps, MYGPU_CP_CAPS_RING_SIZE_LOG2);
-   bool is_later = MYGPU_GET(cp_caps, MYGPU_CP_CAPS_LATER_REVISION) ||
-                   MYGPU_GET(caps, MYGPU_GPU_CAPS_LATER_REVISION);
-
-   shape->lanes = 1u << MYGPU_GET(caps, MYGPU_GPU_CAPS_LANES_LOG2);
-   shape->warps = 1u << MYGPU_GET(caps, MYGPU_GPU_CAPS_WARPS_LOG2);
-   shape->cores = 1u << (MYGPU_GET(caps, MYGPU_GPU_CAPS_SOCKET_CORES_LOG2) +
-                         MYGPU_GET(caps, MYGPU_GPU_CAPS_SOCKETS_LOG2) +
-                         MYGPU_GET(caps, MYGPU_GPU_CAPS_CLUSTERS_LOG2));
-   shape->min_launch_blocks = mygpu_min_launch_blocks(caps);
-   shape->ring_size_log2 =
-      ring_log2 < MYGPU_RING_MAX_SIZE_LOG2 ? ring_log2 : MYGPU_RING_MAX_SIZE_LOG2;
-   shape->memory_end = memory_log2 < 31 ? 1u << memory_log2 : MYGPU_MEM_TEX_END;
-   shape->has_tex = (features & MYGPU_FEATURE_TEX) && !is_later;
-
-   /* Local memory ends where addresses do, at the latest. */
-   shape->local_memory_size = 0;
-   if (features & MYGPU_FEATURE_LOCAL_MEM)
-      shape->local_memory_size = local_log2 < 16 ? 1u << local_log2 : 0u - MYGPU_MEM_LOCAL;
-}
-
 const char *
 mygpu_ring_probe(struct mygpu_ring *ring, struct mygpu_shape *shape)
 {
    uint32_t cp_caps = ring->ops->read(ring, MYGPU_REG_CP_CAPS);
    uint32_t misa = ring->ops->read(ring, MYGPU_REG_MISA);
    uint32_t features = ring->ops->read(ring, MYGPU_REG_FEATURES);
+   uint64_t gpu_caps = read_pair(ring, MYGPU_REG_GPU_CAPS_LO);
+   bool has_socket_cores = mygpu_has_exact_counts(gpu_caps);
 
-   decode_shape(shape, cp_caps, read_pair(ring, MYGPU_REG_GPU_CAPS_LO), features);
+   mygpu_shape_decode(shape, cp_caps, gpu_caps, features,
+                      has_socket_cores ? ring->ops->read(ring, MYGPU_REG_SOCKET_CORES) : 0);
 
    if (cp_caps == ~0u || !MYGPU_GET(cp_caps, MYGPU_CP_CAPS_QUEUES) ||
        shape->ring_size_log2 < MIN_RING_SIZE_LOG2)
@@ -86,9 +64,12 @@ mygpu_ring_start(struct mygpu_ring *ring, const struct mygpu_shape *shape, void 
    ring->size = 1u << shape->ring_size_log2;
    memset(memory, 0, mygpu_ring_memory_size(shape));
 
-   /* Queue reset does nothing (erratum C3), so go on from where the last driver stopped. */
-   ring->line = ring->tail = read_pair(ring, MYGPU_REG_TAIL_LO);
-   ring->emitted = ring->retired = ring->ops->read(ring, MYGPU_REG_RETIRED);
+   /* Before October the reset does nothing (erratum C3), so the counters may stand anywhere. */
+   ring->ops->write(ring, MYGPU_REG_QUEUE_CONTROL, MYGPU_QUEUE_CONTROL_RESET);
+   for (unsigned i = 0; i < RESET_READS; i++)
+      ring->emitted = ring->retired = ring->ops->read(ring, MYGPU_REG_RETIRED);
+   ring->line = ring->tail = ring->idle_at = read_pair(ring, MYGPU_REG_TAIL_LO);
+   ring->doubtful = 0;
    ring->line_used = 0;
    ring->failed = false;
 
@@ -116,15 +97,23 @@ end_line(struct mygpu_ring *ring)
    ring->line_used = 0;
 }
 
-bool
-mygpu_ring_run(struct mygpu_ring *ring)
+void
+mygpu_ring_kick(struct mygpu_ring *ring)
 {
    end_line(ring);
    if (!ring->failed && ring->line != ring->tail) {
       ring->tail = ring->line;
       write_pair(ring, MYGPU_REG_TAIL_LO, ring->tail);
-      ring->failed = !ring->ops->wait(ring);
    }
+}
+
+bool
+mygpu_ring_run(struct mygpu_ring *ring)
+{
+   mygpu_ring_kick(ring);
+   if (!ring->failed && ring->retired != ring->emitted)
+      ring->failed = !ring->ops->wait(ring);
+   ring->idle_at = ring->tail;
    return !ring->failed;
 }
 
@@ -135,7 +124,7 @@ mygpu_ring_poll(struct mygpu_ring *ring)
    uint32_t before = ring->retired;
 
    ring->retired = ring->ops->read(ring, MYGPU_REG_RETIRED);
-   if (ring->retired == ring->emitted)
+   if (ring->retired - ring->emitted <= ring->doubtful)
       return MYGPU_RING_IDLE;
    if (ring->retired != before)
       return MYGPU_RING_ADVANCED;
@@ -154,24 +143,37 @@ mygpu_ring_read_cycles(struct mygpu_ring *ring)
    return cycles >> 32 == high ? cycles : cycles >> 32 << 32;
 }
 
-/* Five of the smallest command fill a line, so its size is the only limit to watch. */
-static inline void
-emit(struct mygpu_ring *ring, unsigned opcode, unsigned flags, const uint64_t *arguments)
+/*
+ * Five of the smallest command fill a line, so its size is the only limit to watch. Returns NULL
+ * once the ring has failed.
+ */
+static inline uint8_t *
+reserve(struct mygpu_ring *ring, unsigned size)
 {
-   unsigned size = mygpu_ring_command_size(opcode);
    uint8_t *bytes;
 
-   if (ring->line_used + size > MYGPU_LINE_SIZE) {
+   if (ring->line_used + size > MYGPU_LINE_SIZE)
       end_line(ring);
-      if (ring->line - ring->tail == ring->size - MYGPU_LINE_SIZE)
-         mygpu_ring_run(ring);
-   }
+   if (ring->line - ring->idle_at == ring->size - MYGPU_LINE_SIZE)
+      mygpu_ring_run(ring);
    if (ring->failed)
-      return;
+      return NULL;
 
    bytes = ring->memory + (ring->line & (ring->size - 1)) + ring->line_used;
    if (!ring->line_used)
       memset(bytes, 0, MYGPU_LINE_SIZE);
+   ring->line_used += size;
+   return bytes;
+}
+
+static inline void
+emit(struct mygpu_ring *ring, unsigned opcode, unsigned flags, const uint64_t *arguments)
+{
+   unsigned size = mygpu_ring_command_size(opcode);
+   uint8_t *bytes = reserve(ring, size);
+
+   if (!bytes)
+      return;
 
    mygpu_put_le32(bytes, MYGPU_PUT(opcode, MYGPU_RING_HEADER_OPCODE) |
                             MYGPU_PUT(flags, MYGPU_RING_HEADER_FLAGS));
@@ -179,8 +181,21 @@ emit(struct mygpu_ring *ring, unsigned opcode, unsigned flags, const uint64_t *a
       mygpu_put_le32(bytes + at, (uint32_t)*arguments);
       mygpu_put_le32(bytes + at + 4, (uint32_t)(*arguments >> 32));
    }
-   ring->line_used += size;
    ring->emitted++;
+}
+
+void
+mygpu_ring_undefined_line(struct mygpu_ring *ring, uint32_t count)
+{
+   end_line(ring);
+   for (uint32_t i = 0; i < count; i++) {
+      uint8_t *bytes = reserve(ring, MYGPU_RING_HEADER_SIZE);
+
+      if (bytes)
+         mygpu_put_le32(bytes, MYGPU_RING_UNDEFINED_OPCODE);
+   }
+   end_line(ring);
+   ring->doubtful += count;
 }
 
 void

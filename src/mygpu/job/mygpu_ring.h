@@ -1,32 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
 
-/* The command processor: what device it heads, and its ring. For both the module and the shim. */
+/* The command processor: its registers and its ring. For both the module and the shim. */
 
 #ifndef MYGPU_RING_H
 #define MYGPU_RING_H
 
-#ifdef __KERNEL__
-#include <linux/string.h>
-#include <linux/types.h>
-#else
-#include <stdbool.h>
-#include <stdint.h>
-#include <string.h>
-#endif
-
-#include "mygpu/hw/mygpu_regs.h"
-
-struct mygpu_shape {
-   uint32_t lanes;
-   uint32_t warps;
-   uint32_t cores;
-   uint32_t min_launch_blocks;
-   uint32_t local_memory_size;
-   uint32_t ring_size_log2;
-   /* Buffers lie between MYGPU_MEM_START and here. */
-   uint32_t memory_end;
-   bool has_tex;
-};
+#include "mygpu_shape.h"
 
 struct mygpu_ring;
 
@@ -36,6 +15,12 @@ struct mygpu_ring_ops {
    void (*write)(struct mygpu_ring *ring, uint32_t reg, uint32_t value);
    /* Calls mygpu_ring_poll until the ring is idle. Returns false on a fault or a hang. */
    bool (*wait)(struct mygpu_ring *ring);
+   /*
+    * Only for a bus that is not coherent, and NULL on any other. Each takes the start of an
+    * allocation, and makes the device see what the CPU wrote there, or the reverse.
+    */
+   void (*push)(struct mygpu_ring *ring, uint64_t bus_address);
+   void (*pull)(struct mygpu_ring *ring, uint64_t bus_address);
 };
 
 struct mygpu_ring {
@@ -43,14 +28,20 @@ struct mygpu_ring {
    uint8_t *memory;
    uint32_t size;
 
-   /* Where the line being filled starts, and what the device was last told. Neither wraps. */
+   /*
+    * Where the line being filled starts, what the device was last told, and where it was last seen
+    * idle. None wraps.
+    */
    uint64_t line;
    uint64_t tail;
+   uint64_t idle_at;
    uint32_t line_used;
 
    /* Both wrap, as the register does. */
    uint32_t emitted;
    uint32_t retired;
+   /* Commands beyond those emitted that the device may count or skip. */
+   uint32_t doubtful;
 
    /* A wait has failed. Nothing more is written, as the device may still be reading. */
    bool failed;
@@ -63,7 +54,7 @@ enum mygpu_ring_state {
    MYGPU_RING_FAULTED,
 };
 
-/* Needs only the ring's ops. Returns why the driver cannot use the device, or NULL. */
+/* Only reads registers, through the ring's ops. Returns why the device is of no use, or NULL. */
 const char *mygpu_ring_probe(struct mygpu_ring *ring, struct mygpu_shape *shape);
 
 /* The ring, then a line each for the two slots that the device writes. */
@@ -73,6 +64,7 @@ mygpu_ring_memory_size(const struct mygpu_shape *shape)
    return (1u << shape->ring_size_log2) + 2 * MYGPU_LINE_SIZE;
 }
 
+/* Resets the queue if the device can, and otherwise goes on from where it stands. */
 void mygpu_ring_start(struct mygpu_ring *ring, const struct mygpu_shape *shape, void *memory,
                       uint64_t bus_address);
 void mygpu_ring_stop(struct mygpu_ring *ring);
@@ -83,7 +75,11 @@ void mygpu_ring_transfer(struct mygpu_ring *ring, enum mygpu_ring_opcode opcode,
 void mygpu_ring_write_dcr(struct mygpu_ring *ring, uint32_t dcr, uint32_t value);
 void mygpu_ring_launch(struct mygpu_ring *ring);
 void mygpu_ring_flush_caches(struct mygpu_ring *ring, uint32_t cores);
+/* Fills a line with headers of MYGPU_RING_UNDEFINED_OPCODE. */
+void mygpu_ring_undefined_line(struct mygpu_ring *ring, uint32_t count);
 
+/* Has the device start on all that is in the ring. */
+void mygpu_ring_kick(struct mygpu_ring *ring);
 /* Has the device run all that is in the ring, and waits. Returns false if it has ever failed. */
 bool mygpu_ring_run(struct mygpu_ring *ring);
 

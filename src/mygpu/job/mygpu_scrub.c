@@ -63,26 +63,23 @@ mygpu_scrub(struct mygpu_encoder *encoder, void *scratch, uint64_t bus_address)
 {
    const struct mygpu_shape *shape = &encoder->shape;
    struct mygpu_ring *ring = &encoder->ring;
-   const uint32_t half = MYGPU_SCRUB_SCRATCH_SIZE / 2;
+   const uint32_t half = MYGPU_SCRATCH_SIZE / 2;
    const uint32_t total = shape->memory_end - MYGPU_MEM_START;
 
-   memset(scratch, 0, MYGPU_SCRUB_SCRATCH_SIZE);
+   memset(scratch, 0, MYGPU_SCRATCH_SIZE);
    put_program(scratch, shape);
 
    /* Idle warps take blocks far faster than a block runs, so every warp gets one. */
-   mygpu_ring_transfer(ring, MYGPU_RING_MEM_WRITE, MYGPU_MEM_START, bus_address, half);
-   mygpu_ring_flush_caches(ring, shape->cores);
+   mygpu_encode_upload(encoder, MYGPU_MEM_START, bus_address, half);
    mygpu_encode_launch(encoder, MYGPU_MEM_START, shape->local_memory_size / (shape->lanes * 4),
                        shape->cores * shape->warps);
-   mygpu_ring_flush_caches(ring, shape->cores);
 
    /* The zeros spread by copying, so they need not cross the bus. */
-   mygpu_ring_transfer(ring, MYGPU_RING_MEM_WRITE, MYGPU_MEM_START, bus_address + half, half);
+   mygpu_encode_upload(encoder, MYGPU_MEM_START, bus_address + half, half);
    for (uint32_t done = half, size; done < total; done += size) {
       size = done < MAX_COPY_SIZE ? done : MAX_COPY_SIZE;
       size = size < total - done ? size : total - done;
       mygpu_ring_transfer(ring, MYGPU_RING_MEM_COPY, MYGPU_MEM_START + done, MYGPU_MEM_START, size);
    }
-   mygpu_ring_flush_caches(ring, shape->cores);
    return mygpu_ring_run(ring);
 }

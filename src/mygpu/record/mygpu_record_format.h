@@ -10,7 +10,7 @@
 #include <stdint.h>
 
 #define MYGPU_RECORD_MAGIC   "MYGPUREC"
-#define MYGPU_RECORD_VERSION 1
+#define MYGPU_RECORD_VERSION 2
 
 struct mygpu_record_header {
    char magic[8];
@@ -20,6 +20,11 @@ struct mygpu_record_header {
    uint32_t cores;
    /* Up to the end of the last whole record. It tells a cut file from a program that crashed. */
    uint64_t file_size;
+
+   /* Format 1 ends the header here, and means June. */
+   /* enum drm_mygpu_revision */
+   uint32_t revision;
+   uint32_t pad;
 };
 
 enum mygpu_record_type {

@@ -14,8 +14,14 @@ struct mygpu_backend {
    int (*read_register)(void *dev, uint32_t offset, uint32_t *value);
    int (*alloc_host_memory)(void *dev, uint64_t size, void **cpu, uint64_t *bus_address);
    int (*free_host_memory)(void *dev, uint64_t bus_address);
-   /* Later revisions fill more entries. */
-   void *spare[58];
+   /*
+    * NULL before October. Each takes the start of an allocation, and makes the CPU see what the
+    * device wrote there, or the reverse.
+    */
+   int (*pull_host_memory)(void *dev, uint64_t bus_address);
+   int (*push_host_memory)(void *dev, uint64_t bus_address);
+   /* Forks fill more entries. */
+   void *spare[56];
 };
 
 /* The table must start zeroed. */

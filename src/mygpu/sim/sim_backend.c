@@ -75,7 +75,7 @@ open_device(void **handle)
    dev->handlers = fastest_handlers();
    dev->memory = sim_pages_reserve(MEMORY_SIZE);
    if (config.strict)
-      dev->strict = sim_strict_create(config.cores);
+      dev->strict = sim_strict_create(config.cores, config.write_policy);
 
    if (!dev->memory || (config.strict && !dev->strict) || !sim_create_cores(dev)) {
       fprintf(stderr, "mygpu: the model cannot reserve the device's 4 GiB of addresses; "

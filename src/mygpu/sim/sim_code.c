@@ -7,6 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "sim_fpu.h"
 #include "sim_pages.h"
 
 static uint16_t
@@ -49,6 +50,15 @@ cover(const struct sim_device *dev, struct sim_code_page *page, uint32_t index)
       page->words[page->end] = words[page->end];
 }
 
+/* July's has October's encoding and other operands, and is left out. */
+static bool
+decodes_tex(const struct sim_config *config, int32_t imm)
+{
+   return config->has_tex &&
+          config->revision ==
+             (imm & MYGPU_ISA_TEX_OCTOBER ? MYGPU_REVISION_OCTOBER : MYGPU_REVISION_JUNE);
+}
+
 bool
 sim_code_decode(struct sim_warp *warp, struct sim_code_page *page, struct sim_insn *insn)
 {
@@ -59,6 +69,8 @@ sim_code_decode(struct sim_warp *warp, struct sim_code_page *page, struct sim_in
    insn->pc = sim_code_pc(page, insn);
    if (!mygpu_isa_decode(page->words[index], &decoded))
       return sim_warp_fault(warp, insn, "unknown instruction");
+   if (decoded.op == MYGPU_OP_TEX && !decodes_tex(&warp->dev->config, decoded.imm))
+      return sim_warp_fault(warp, insn, "this device has no such tex instruction");
 
    const struct mygpu_opcode_info *info = &mygpu_opcode_infos[decoded.op];
    bool discarded = info->rd != MYGPU_ISA_FILE_F && decoded.rd == 0;
@@ -69,6 +81,8 @@ sim_code_decode(struct sim_warp *warp, struct sim_code_page *page, struct sim_in
    for (unsigned i = 0; i < ARRAY_SIZE(insn->rs); i++)
       insn->rs[i] = register_offset(info->rs[i], decoded.rs[i]);
    insn->imm = resolve_imm(&decoded, insn->pc);
+   if (info->format == MYGPU_ISA_FORMAT_RM && !warp->dev->config.errata.fpu)
+      insn->imm |= SIM_FPU_REPAIRED;
    return true;
 }
 

@@ -10,6 +10,7 @@
 
 #include "mygpu/hw/mygpu_isa.h"
 #include "mygpu/hw/mygpu_regs.h"
+#include "mygpu/job/mygpu_shape.h"
 #include "util/macros.h"
 
 #include "mygpu_sim.h"
@@ -31,6 +32,19 @@ struct sim_config {
    unsigned warps;
    unsigned lanes;
    bool strict;
+   bool has_tex;
+   /* DMA wraps round at this power of two. */
+   uint64_t memory_size;
+   enum drm_mygpu_revision revision;
+
+   /* The rest follows from the revision and the shape. */
+   enum sim_write_policy write_policy;
+   struct {
+      /* F1 to F3. */
+      bool fpu;
+      /* K1 and K3. */
+      bool launch;
+   } errata;
 };
 
 struct sim_queue {

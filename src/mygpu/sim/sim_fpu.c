@@ -4,6 +4,7 @@
 
 #include "sim_fpu.h"
 
+#include <limits.h>
 #include <math.h>
 
 #include "util/macros.h"
@@ -16,6 +17,7 @@
 
 /* The multiply-add unit's adder: a 48-bit product above three more bits. */
 #define FMA_EXTRA_BITS 3
+#define FMA_SUM_BITS   52
 #define FMA_UNIT_BIT   (2 * SIM_FLOAT_MAN_BITS + FMA_EXTRA_BITS)
 
 /* significand * 2^(exponent - bias - 23) */
@@ -80,9 +82,9 @@ unpack_normalized(uint32_t x)
 }
 
 static bool
-rounds_up(enum mygpu_isa_rounding rounding, bool negative, bool odd, bool half, bool sticky)
+rounds_up(unsigned mode, bool negative, bool odd, bool half, bool sticky)
 {
-   switch (rounding) {
+   switch (mode & ~SIM_FPU_REPAIRED) {
    case MYGPU_ISA_ROUND_NEAREST_EVEN:
       return half && (sticky || odd);
    case MYGPU_ISA_ROUND_DOWN:
@@ -96,36 +98,6 @@ rounds_up(enum mygpu_isa_rounding rounding, bool negative, bool odd, bool half, 
    }
 }
 
-/* Rounds a significand that is not zero to 24 bits, leaving the exponent unbounded. */
-static struct unpacked
-round_significand(struct unpacked value, bool sticky, enum mygpu_isa_rounding rounding)
-{
-   int top = top_bit(value.significand);
-   uint64_t dropped = value.significand << (63 - top) << (SIM_FLOAT_MAN_BITS + 1);
-
-   value.significand = value.significand << (63 - top) >> (63 - SIM_FLOAT_MAN_BITS);
-   value.significand += rounds_up(rounding, value.negative, value.significand & 1, dropped >> 63,
-                                  sticky || dropped << 1);
-   value.exponent += top - SIM_FLOAT_MAN_BITS;
-   if (value.significand > (MAN_MASK | SIM_FLOAT_MIN_NORMAL)) {
-      value.significand >>= 1;
-      value.exponent++;
-   }
-   return value;
-}
-
-/* Erratum F2: there are no subnormal results. Overflow gives infinity in every rounding mode. */
-static uint32_t
-pack(struct unpacked value)
-{
-   if (value.exponent >= MAX_EXPONENT)
-      return with_sign(value.negative, SIM_FLOAT_INFINITY);
-   if (value.exponent <= 0)
-      return with_sign(value.negative, 0);
-   return with_sign(value.negative, (uint32_t)value.exponent << SIM_FLOAT_MAN_BITS |
-                                       (value.significand & MAN_MASK));
-}
-
 static uint64_t
 shift_out(uint64_t x, int shift, bool *sticky)
 {
@@ -134,9 +106,55 @@ shift_out(uint64_t x, int shift, bool *sticky)
    return x >> shift;
 }
 
+/* Rounds a significand that is not zero to 24 bits, and no finer than the least exponent allows. */
+static struct unpacked
+round_significand(struct unpacked value, bool sticky, unsigned mode, int least_exponent)
+{
+   const int dropped_bits = 62 - SIM_FLOAT_MAN_BITS;
+   int top = top_bit(value.significand);
+   uint64_t bits = value.significand << (62 - top);
+
+   value.exponent += top - SIM_FLOAT_MAN_BITS;
+   if (value.exponent < least_exponent) {
+      bool lost;
+
+      bits = shift_out(bits, least_exponent - value.exponent, &lost);
+      sticky |= lost;
+      value.exponent = least_exponent;
+   }
+
+   value.significand = bits >> dropped_bits;
+   value.significand +=
+      rounds_up(mode, value.negative, value.significand & 1, bits >> (dropped_bits - 1) & 1,
+                sticky || bits & BITFIELD64_MASK(dropped_bits - 1));
+   if (value.significand > (MAN_MASK | SIM_FLOAT_MIN_NORMAL)) {
+      value.significand >>= 1;
+      value.exponent++;
+   }
+   return value;
+}
+
+/* Erratum F2: there are no subnormal results, and overflow gives infinity in every mode. */
 static uint32_t
-finite_fma(struct unpacked a, struct unpacked b, struct unpacked c,
-           enum mygpu_isa_rounding rounding)
+round_and_pack(struct unpacked value, bool sticky, unsigned mode)
+{
+   bool repaired = mode & SIM_FPU_REPAIRED;
+
+   value = round_significand(value, sticky, mode, repaired ? 1 : INT_MIN);
+   if (value.exponent >= MAX_EXPONENT) {
+      bool stays_finite = repaired && !rounds_up(mode, value.negative, true, true, true);
+      return with_sign(value.negative, SIM_FLOAT_INFINITY - stays_finite);
+   }
+   if (value.exponent <= 0)
+      return with_sign(value.negative, 0);
+
+   /* The leading one, which a subnormal lacks, makes up the exponent. */
+   return with_sign(value.negative,
+                    ((uint32_t)(value.exponent - 1) << SIM_FLOAT_MAN_BITS) + value.significand);
+}
+
+static uint32_t
+finite_fma(struct unpacked a, struct unpacked b, struct unpacked c, unsigned mode)
 {
    uint64_t product = a.significand * b.significand << FMA_EXTRA_BITS;
    uint64_t addend = c.significand << (FMA_UNIT_BIT - SIM_FLOAT_MAN_BITS);
@@ -155,13 +173,18 @@ finite_fma(struct unpacked a, struct unpacked b, struct unpacked c,
       .significand = subtract ? MAX2(product, addend) - MIN2(product, addend) : product + addend,
    };
 
+   /* Erratum F4: the repair borrows for them even from a sum of zero, which then wraps. */
+   if (mode & SIM_FPU_REPAIRED && subtract && sticky)
+      sum.significand = (sum.significand - 1) & BITFIELD64_MASK(FMA_SUM_BITS);
+
    if (sum.significand)
-      return pack(round_significand(sum, sticky, rounding));
-   return with_sign(subtract && !sticky ? rounding == MYGPU_ISA_ROUND_DOWN : sum.negative, 0);
+      return round_and_pack(sum, sticky, mode);
+   return with_sign(
+      subtract && !sticky ? (mode & ~SIM_FPU_REPAIRED) == MYGPU_ISA_ROUND_DOWN : sum.negative, 0);
 }
 
 static uint32_t
-multiply_add(uint32_t a, uint32_t b, uint32_t c, enum mygpu_isa_rounding rounding)
+multiply_add(uint32_t a, uint32_t b, uint32_t c, unsigned mode)
 {
    uint32_t infinite_product = ((a ^ b) & SIM_FLOAT_SIGN) | SIM_FLOAT_INFINITY;
 
@@ -171,11 +194,30 @@ multiply_add(uint32_t a, uint32_t b, uint32_t c, enum mygpu_isa_rounding roundin
       bool invalid = is_zero(a) || is_zero(b) || c == (infinite_product ^ SIM_FLOAT_SIGN);
       return invalid ? CANONICAL_NAN : infinite_product;
    }
-   return is_infinite(c) ? c : finite_fma(unpack(a), unpack(b), unpack(c), rounding);
+   return is_infinite(c) ? c : finite_fma(unpack(a), unpack(b), unpack(c), mode);
 }
 
 static uint32_t
-divide(uint32_t a, uint32_t b, enum mygpu_isa_rounding rounding)
+multiply(uint32_t a, uint32_t b, unsigned mode)
+{
+   /* Erratum F2: adding +0 loses the sign of a zero product. */
+   if (!(mode & SIM_FPU_REPAIRED))
+      return multiply_add(a, b, 0, mode);
+
+   struct unpacked x = unpack(a), y = unpack(b);
+   struct unpacked product = {
+      .negative = x.negative != y.negative,
+      .exponent = x.exponent + y.exponent - SIM_FLOAT_BIAS - SIM_FLOAT_MAN_BITS,
+      .significand = x.significand * y.significand,
+   };
+
+   if (x.exponent == MAX_EXPONENT || y.exponent == MAX_EXPONENT || !product.significand)
+      return multiply_add(a, b, with_sign(product.negative, 0), mode);
+   return round_and_pack(product, false, mode);
+}
+
+static uint32_t
+divide(uint32_t a, uint32_t b, unsigned mode)
 {
    const int extra_bits = 32;
    bool negative = (a ^ b) & SIM_FLOAT_SIGN;
@@ -195,17 +237,19 @@ divide(uint32_t a, uint32_t b, enum mygpu_isa_rounding rounding)
       .significand = dividend / y.significand,
    };
 
-   quotient = round_significand(quotient, dividend % y.significand, rounding);
-   if (quotient.exponent >= 0)
-      return pack(quotient);
+   bool sticky = dividend % y.significand;
+   struct unpacked rounded = round_significand(quotient, sticky, mode, INT_MIN);
+
+   if (mode & SIM_FPU_REPAIRED || rounded.exponent >= 0)
+      return round_and_pack(quotient, sticky, mode);
 
    /* Erratum F2: the exponent of a smaller quotient wraps. */
-   return with_sign(negative, (uint32_t)(quotient.exponent & MAX_EXPONENT) << SIM_FLOAT_MAN_BITS |
-                                 (quotient.significand & MAN_MASK));
+   return with_sign(negative, (uint32_t)(rounded.exponent & MAX_EXPONENT) << SIM_FLOAT_MAN_BITS |
+                                 (rounded.significand & MAN_MASK));
 }
 
 static uint32_t
-square_root(uint32_t a, enum mygpu_isa_rounding rounding)
+square_root(uint32_t a, unsigned mode)
 {
    const int extra_bits = 2;
 
@@ -217,18 +261,18 @@ square_root(uint32_t a, enum mygpu_isa_rounding rounding)
    /* Erratum F2: the parity is that of the exponent field, which is wrong for half the subnormals.
     */
    struct unpacked x = unpack_normalized(a);
-   bool odd_power = !(a & SIM_FLOAT_MIN_NORMAL);
+   bool odd_power = mode & SIM_FPU_REPAIRED ? !(x.exponent & 1) : !(a & SIM_FLOAT_MIN_NORMAL);
    uint64_t square = x.significand << (SIM_FLOAT_MAN_BITS + 2 * extra_bits + odd_power);
    struct unpacked root = {
       .exponent = (x.exponent + SIM_FLOAT_BIAS) / 2 - extra_bits,
       .significand = (uint64_t)sqrt((double)square),
    };
 
-   return pack(round_significand(root, root.significand * root.significand != square, rounding));
+   return round_and_pack(root, root.significand * root.significand != square, mode);
 }
 
 static uint32_t
-float_to_int(uint32_t a, bool is_signed, enum mygpu_isa_rounding rounding)
+float_to_int(uint32_t a, bool is_signed, unsigned mode)
 {
    uint32_t max = is_signed ? INT32_MAX : UINT32_MAX, min = ~max;
 
@@ -242,19 +286,23 @@ float_to_int(uint32_t a, bool is_signed, enum mygpu_isa_rounding rounding)
    int shift = CLAMP(31 - (x.exponent - SIM_FLOAT_BIAS), 0, 33);
    uint64_t fixed = x.significand << (63 - SIM_FLOAT_MAN_BITS) >> shift;
    uint32_t magnitude = fixed >> 32;
+   unsigned half_bit = mode & SIM_FPU_REPAIRED ? 31 : 30;
 
-   magnitude +=
-      rounds_up(rounding, x.negative, magnitude & 1, fixed >> 30 & 1, fixed & BITFIELD64_MASK(30));
+   if (mode & SIM_FPU_REPAIRED && x.exponent - SIM_FLOAT_BIAS > 31)
+      return x.negative ? min : max;
+
+   magnitude += rounds_up(mode, x.negative, magnitude & 1, fixed >> half_bit & 1,
+                          fixed & BITFIELD64_MASK(half_bit));
    return x.negative ? -MIN2(magnitude, min) : MIN2(magnitude, max);
 }
 
 static uint32_t
-int_to_float(uint32_t a, bool is_signed, enum mygpu_isa_rounding rounding)
+int_to_float(uint32_t a, bool is_signed, unsigned mode)
 {
    bool negative = is_signed && (int32_t)a < 0;
    struct unpacked value = {negative, SIM_FLOAT_BIAS + SIM_FLOAT_MAN_BITS, negative ? -a : a};
 
-   return a ? pack(round_significand(value, false, rounding)) : 0;
+   return a ? round_and_pack(value, false, mode) : 0;
 }
 
 static uint32_t
@@ -282,35 +330,33 @@ classify(uint32_t a)
 }
 
 uint32_t
-sim_fpu_evaluate(enum mygpu_opcode op, enum mygpu_isa_rounding rounding, uint32_t a, uint32_t b,
-                 uint32_t c)
+sim_fpu_evaluate(enum mygpu_opcode op, unsigned mode, uint32_t a, uint32_t b, uint32_t c)
 {
    switch (op) {
    case MYGPU_OP_FMADD:
-      return multiply_add(a, b, c, rounding);
+      return multiply_add(a, b, c, mode);
    case MYGPU_OP_FMSUB:
-      return multiply_add(a, b, c ^ SIM_FLOAT_SIGN, rounding);
+      return multiply_add(a, b, c ^ SIM_FLOAT_SIGN, mode);
    case MYGPU_OP_FNMSUB:
-      return multiply_add(a ^ SIM_FLOAT_SIGN, b, c, rounding);
+      return multiply_add(a ^ SIM_FLOAT_SIGN, b, c, mode);
    case MYGPU_OP_FNMADD:
-      return multiply_add(a ^ SIM_FLOAT_SIGN, b, c ^ SIM_FLOAT_SIGN, rounding);
+      return multiply_add(a ^ SIM_FLOAT_SIGN, b, c ^ SIM_FLOAT_SIGN, mode);
    case MYGPU_OP_FADD:
-      return multiply_add(a, ONE, b, rounding);
+      return multiply_add(a, ONE, b, mode);
    case MYGPU_OP_FSUB:
-      return multiply_add(a, ONE, b ^ SIM_FLOAT_SIGN, rounding);
+      return multiply_add(a, ONE, b ^ SIM_FLOAT_SIGN, mode);
    case MYGPU_OP_FMUL:
-      /* Erratum F2: adding +0 loses the sign of a zero product. */
-      return multiply_add(a, b, 0, rounding);
+      return multiply(a, b, mode);
    case MYGPU_OP_FDIV:
-      return divide(a, b, rounding);
+      return divide(a, b, mode);
    case MYGPU_OP_FSQRT:
-      return square_root(a, rounding);
+      return square_root(a, mode);
    case MYGPU_OP_FCVT_W_S:
    case MYGPU_OP_FCVT_WU_S:
-      return float_to_int(a, op == MYGPU_OP_FCVT_W_S, rounding);
+      return float_to_int(a, op == MYGPU_OP_FCVT_W_S, mode);
    case MYGPU_OP_FCVT_S_W:
    case MYGPU_OP_FCVT_S_WU:
-      return int_to_float(a, op == MYGPU_OP_FCVT_S_W, rounding);
+      return int_to_float(a, op == MYGPU_OP_FCVT_S_W, mode);
    case MYGPU_OP_FMIN:
    case MYGPU_OP_FMAX:
       return min_or_max(a, b, op == MYGPU_OP_FMAX);

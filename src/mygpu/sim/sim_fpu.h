@@ -29,6 +29,11 @@
 #define SIM_F3_FACTOR_BITS (SIM_FLOAT_SIGN | SIM_FLOAT_MIN_NORMAL)
 #define SIM_F3_LEAST_SCALE SIM_FLOAT_POWER_OF_2(-27)
 
+/*
+ * Added to a rounding mode, this gives the FPU of July and later. It follows IEEE 754, with one
+ * NaN, but for erratum F4 in multiply-adds of subnormal size or with a subnormal factor.
+ */
+#define SIM_FPU_REPAIRED 8
+
 /* For the instructions that round, and fmin, fmax and fclass. */
-uint32_t sim_fpu_evaluate(enum mygpu_opcode op, enum mygpu_isa_rounding rounding, uint32_t a,
-                          uint32_t b, uint32_t c);
+uint32_t sim_fpu_evaluate(enum mygpu_opcode op, unsigned mode, uint32_t a, uint32_t b, uint32_t c);

@@ -78,7 +78,7 @@ run_block(struct sim_core *core, const uint32_t block_id[3], unsigned first_warp
    do {
       waiting = 0;
       for (unsigned rank = 0; rank < count; rank++) {
-         struct sim_warp *warp = &core->warps[(first_warp + rank) & (dev->config.warps - 1)];
+         struct sim_warp *warp = &core->warps[(first_warp + rank) % dev->config.warps];
 
          if (first_round)
             start_warp(warp, block_id, rank);
@@ -100,7 +100,7 @@ run_blocks(struct sim_core *core)
    struct sim_device *dev = core->dev;
    uint32_t width = sim_dcr(dev, MYGPU_DCR_GRID_SIZE_X);
    uint32_t height = sim_dcr(dev, MYGPU_DCR_GRID_SIZE_Y);
-   uint64_t block = (core->index - dev->grid.first_core) & (dev->config.cores - 1);
+   uint64_t block = (core->index + dev->config.cores - dev->grid.first_core) % dev->config.cores;
 
    core->next_poll = core->counters.warp_insns + FIRST_POLL;
    for (unsigned i = 0; i < dev->config.warps; i++)
@@ -112,8 +112,8 @@ run_blocks(struct sim_core *core)
       if (!run_block(core, block_id, first_warp))
          return;
 
-      core->block_slot = (core->block_slot + 1) & (dev->config.warps - 1);
-      first_warp += dev->grid.block_warps;
+      core->block_slot = (core->block_slot + 1) % dev->config.warps;
+      first_warp = (first_warp + dev->grid.block_warps) % dev->config.warps;
    }
 }
 
@@ -121,7 +121,7 @@ static void
 run_core(void *data, unsigned turn)
 {
    struct sim_device *dev = data;
-   unsigned index = (dev->grid.first_core + turn) & (dev->config.cores - 1);
+   unsigned index = (dev->grid.first_core + turn) % dev->config.cores;
 
    dev->handlers->with_float_mode(run_blocks, &dev->cores[index]);
 }
@@ -172,14 +172,14 @@ check_grid(struct sim_device *dev)
    for (unsigned axis = 0; axis < 3; axis++) {
       uint64_t size = sim_dcr(dev, MYGPU_DCR_GRID_SIZE_X + axis);
 
-      if (!size)
+      if (!size && dev->config.errata.launch)
          return sim_fault(dev, "a grid with a zero dimension never ends (erratum K1)");
       if (__builtin_mul_overflow(dev->grid.blocks, size, &dev->grid.blocks))
          return sim_fault(dev, "a grid has too many blocks to count");
    }
 
    unsigned least = mygpu_min_launch_blocks(sim_gpu_caps(&dev->config));
-   if (dev->strict && dev->grid.blocks < least)
+   if (dev->strict && dev->config.errata.launch && dev->grid.blocks < least)
       return sim_fault(dev, "a launch of fewer than %u blocks retires early (erratum K3)", least);
    return true;
 }
@@ -191,10 +191,12 @@ sim_launch(struct sim_device *dev)
       return sim_fault(dev, "it was told to end a launch");
    if (!check_grid(dev) || !check_block_layout(dev))
       return false;
+   if (!dev->grid.blocks)
+      return true;
 
    atomic_store_explicit(&dev->grid.deadline, 0, memory_order_relaxed);
    sim_threads_run(dev->threads, MIN2(dev->grid.blocks, dev->config.cores));
-   dev->grid.first_core = (dev->grid.first_core + dev->grid.blocks) & (dev->config.cores - 1);
+   dev->grid.first_core = (dev->grid.first_core + dev->grid.blocks) % dev->config.cores;
    return !dev->faulted;
 }
 

@@ -9,6 +9,9 @@
 
 #define LINE_MASK ((uint64_t)MYGPU_LINE_SIZE - 1)
 
+/* The hardware has commands up to here that the model does not. */
+#define LAST_OPCODE MYGPU_RING_CACHE_FLUSH
+
 enum direction {
    FROM_HOST,
    TO_HOST,
@@ -38,12 +41,46 @@ copy_host(struct sim_device *dev, enum direction direction, void *data, uint64_t
 static bool
 check_device_range(struct sim_device *dev, uint64_t address, uint64_t size)
 {
+   uint32_t dirty;
+
    if (address >= SIM_ADDRESS_SPACE || size > SIM_ADDRESS_SPACE - address ||
        (dev->strict && !sim_strict_in_buffers(dev->strict, address, size))) {
       return sim_fault(dev, "DMA of 0x%" PRIx64 " bytes at 0x%" PRIx64 " is outside every buffer",
                        size, address);
    }
+   if (dev->strict && sim_strict_find_dirty(dev->strict, address, size, &dirty)) {
+      return sim_fault(
+         dev,
+         "DMA at 0x%08x, where the data cache has a dirty line: a download would miss "
+         "it, and it would be written back over an upload",
+         dirty);
+   }
    return true;
+}
+
+static bool
+move_bytes(struct sim_device *dev, enum mygpu_ring_opcode opcode, uint64_t to, uint64_t from,
+           uint64_t size)
+{
+   if (opcode == MYGPU_RING_MEM_READ)
+      return copy_host(dev, TO_HOST, dev->memory + from, to, size);
+
+   dev->code_epoch++;
+   if (dev->strict)
+      sim_strict_dma_write(dev->strict, to, size);
+   if (opcode == MYGPU_RING_MEM_WRITE)
+      return copy_host(dev, FROM_HOST, dev->memory + to, from, size);
+   memmove(dev->memory + to, dev->memory + from, size);
+   return true;
+}
+
+/* Memory ignores the bits of an address that it has no use for. */
+static uint64_t
+wrap_address(const struct sim_device *dev, uint64_t address, uint64_t *size)
+{
+   address &= dev->config.memory_size - 1;
+   *size = MIN2(*size, dev->config.memory_size - address);
+   return address;
 }
 
 static bool
@@ -58,20 +95,20 @@ run_dma(struct sim_device *dev, enum mygpu_ring_opcode opcode, const uint64_t *a
 
    uint64_t to = args[0] & ~LINE_MASK, from = args[1] & ~LINE_MASK;
    uint64_t size = (args[2] + LINE_MASK) & ~LINE_MASK;
+   bool from_device = opcode != MYGPU_RING_MEM_WRITE, to_device = opcode != MYGPU_RING_MEM_READ;
 
-   if (opcode != MYGPU_RING_MEM_WRITE && !check_device_range(dev, from, size))
-      return false;
-   if (opcode == MYGPU_RING_MEM_READ)
-      return copy_host(dev, TO_HOST, dev->memory + from, to, size);
-   if (!check_device_range(dev, to, size))
+   if ((from_device && !check_device_range(dev, from, size)) ||
+       (to_device && !check_device_range(dev, to, size)))
       return false;
 
-   dev->code_epoch++;
-   if (dev->strict)
-      sim_strict_dma_write(dev->strict, to, size);
-   if (opcode == MYGPU_RING_MEM_WRITE)
-      return copy_host(dev, FROM_HOST, dev->memory + to, from, size);
-   memmove(dev->memory + to, dev->memory + from, size);
+   for (uint64_t done = 0, piece; done < size; done += piece) {
+      piece = size - done;
+      uint64_t source = from_device ? wrap_address(dev, from + done, &piece) : from + done;
+      uint64_t target = to_device ? wrap_address(dev, to + done, &piece) : to + done;
+
+      if (!move_bytes(dev, opcode, target, source, piece))
+         return false;
+   }
    return true;
 }
 
@@ -83,10 +120,14 @@ write_dcr(struct sim_device *dev, uint32_t dcr, uint32_t value)
    if (index < SIM_LAUNCH_DCR_COUNT) {
       dev->launch_dcrs[index] = value;
       dev->launch_dcrs_written |= 1u << index;
-   } else if (!sim_tex_write_dcr(&dev->tex, dcr, value) && dev->strict) {
-      return sim_fault(dev, "DCR 0x%x does not exist, or was written before TEX's stage", dcr);
+      return true;
    }
-   return true;
+
+   bool is_october = dev->config.revision == MYGPU_REVISION_OCTOBER;
+   if ((dev->config.has_tex && sim_tex_write_dcr(&dev->tex, dcr, value, is_october)) ||
+       !dev->strict)
+      return true;
+   return sim_fault(dev, "DCR 0x%x does not exist, or was written before TEX's stage", dcr);
 }
 
 static bool
@@ -135,8 +176,16 @@ run_line(struct sim_device *dev, const uint8_t *line)
 
       unsigned opcode = MYGPU_GET(header, MYGPU_RING_HEADER_OPCODE);
       unsigned size = mygpu_ring_command_size(opcode);
+      if (opcode > LAST_OPCODE) {
+         if (dev->config.revision != MYGPU_REVISION_JUNE)
+            break;
+         /* Erratum C3: its arguments then run as commands. */
+         dev->queue.retired++;
+         offset += sizeof(header);
+         continue;
+      }
       if (!size)
-         return sim_fault(dev, "unknown command 0x%08x in the ring (erratum C3)", header);
+         return sim_fault(dev, "the model lacks the ring's command 0x%08x", header);
       if (offset + size > MYGPU_LINE_SIZE)
          return sim_fault(dev, "command 0x%08x crosses the end of a ring line", header);
 

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 
-/* Finds accesses outside every buffer, and reads of stale bytes. */
+/* Finds accesses outside every buffer, reads of stale bytes, and dirty lines in the way. */
 
 #include "sim_strict.h"
 
@@ -17,6 +17,7 @@
 /* Touched, and no cache has stale bytes of it. */
 #define FRESH  (1u << 5)
 #define BUFFER (1u << 6)
+#define DIRTY  (1u << 7)
 
 #define CACHED_READ_ONLY (CACHED(SIM_ACCESS_TEX) | CACHED(SIM_ACCESS_FETCH))
 
@@ -43,7 +44,7 @@ update_required(struct sim_strict *strict)
 }
 
 struct sim_strict *
-sim_strict_create(unsigned cores)
+sim_strict_create(unsigned cores, enum sim_write_policy write_policy)
 {
    struct sim_strict *strict = sim_pages_reserve(sizeof(*strict) + LINES);
 
@@ -51,6 +52,7 @@ sim_strict_create(unsigned cores)
       return NULL;
 
    strict->cores = cores;
+   strict->write_policy = write_policy;
    strict->stale_bytes = sim_pages_reserve(stale_bytes_size(strict));
    strict->touched = sim_pages_reserve(TOUCHED_SIZE);
    update_required(strict);
@@ -94,6 +96,21 @@ sim_strict_in_buffers(const struct sim_strict *strict, uint32_t address, uint64_
    for (uint64_t i = 0; i < size / MYGPU_LINE_SIZE; i++)
       common &= flags[i];
    return common || !strict->has_buffers;
+}
+
+bool
+sim_strict_find_dirty(const struct sim_strict *strict, uint32_t address, uint64_t size,
+                      uint32_t *found)
+{
+   if (strict->write_policy == SIM_WRITE_THROUGH || !strict->touched_count)
+      return false;
+
+   for (uint64_t offset = 0; offset < size; offset += MYGPU_LINE_SIZE) {
+      *found = address + offset;
+      if (strict->line_flags[*found / MYGPU_LINE_SIZE] & DIRTY)
+         return true;
+   }
+   return false;
 }
 
 static uint64_t *
@@ -145,20 +162,27 @@ sim_strict_flush(struct sim_strict *strict)
 }
 
 /*
- * Stores write through, and update the core's own cache. They count as stale for every other
- * core, cached or not: nothing orders two cores, or says which of them takes a block.
+ * Stores update the core's own cache. They count as stale for every other core, cached or not:
+ * nothing orders two cores, or says which of them takes a block.
  */
-static void
+static const char *
 record_store(struct sim_strict *strict, unsigned core, uint32_t line, uint64_t bytes)
 {
    unsigned flags = strict->line_flags[line];
    unsigned victims =
       (flags & CACHED_READ_ONLY) | (strict->cores > 1 ? CACHED(SIM_ACCESS_LOAD) : 0);
 
+   if (strict->write_policy == SIM_WRITE_BACK_LINES && !(flags & FRESH) &&
+       stale_bytes(strict, line)[DATA_CACHE + core] & ~bytes)
+      return "dirties a stale line, which would be written back over an upload";
+   if (strict->write_policy != SIM_WRITE_THROUGH)
+      strict->line_flags[line] |= DIRTY;
+
    if (!victims && flags & FRESH)
       strict->line_flags[line] |= STORABLE;
    else
       make_stale(strict, line, bytes, victims)[DATA_CACHE + core] &= ~bytes;
+   return NULL;
 }
 
 static const char *
@@ -167,6 +191,9 @@ record_read(struct sim_strict *strict, enum sim_access access, unsigned core, ui
 {
    uint8_t *flags = &strict->line_flags[line];
    const uint64_t *stale = stale_bytes(strict, line);
+
+   if (access != SIM_ACCESS_LOAD && *flags & DIRTY)
+      return "is in a line that the data cache has not written back";
 
    *flags |= CACHED(access);
    if (access != SIM_ACCESS_LOAD)
@@ -198,11 +225,8 @@ sim_strict_access(struct sim_strict *strict, enum sim_access access, unsigned co
       *flags |= TOUCHED | FRESH;
       strict->touched[strict->touched_count++] = line;
    }
-   if (access != SIM_ACCESS_STORE)
-      return record_read(strict, access, core, line, bytes);
-
-   record_store(strict, core, line, bytes);
-   return NULL;
+   return access == SIM_ACCESS_STORE ? record_store(strict, core, line, bytes)
+                                     : record_read(strict, access, core, line, bytes);
 }
 
 bool

@@ -15,7 +15,7 @@ split_axes(uint32_t axes[2], uint32_t value, uint32_t mask)
 }
 
 bool
-sim_tex_write_dcr(struct sim_tex_unit *unit, uint32_t dcr, uint32_t value)
+sim_tex_write_dcr(struct sim_tex_unit *unit, uint32_t dcr, uint32_t value, bool is_october)
 {
    struct sim_tex_stage *stage = &unit->stages[unit->selected];
 
@@ -35,12 +35,18 @@ sim_tex_write_dcr(struct sim_tex_unit *unit, uint32_t dcr, uint32_t value)
       break;
    case MYGPU_DCR_TEX_FILTER:
       stage->bilinear = value & MYGPU_TEX_FILTER_BILINEAR;
+      stage->blends_levels = is_october && value & MYGPU_TEX_FILTER_BLEND_LEVELS;
       break;
    case MYGPU_DCR_TEX_WRAP:
       split_axes(stage->wrap, value, WRAP_MASK);
       break;
-   case MYGPU_DCR_TEX_LEVEL_OFFSET ... MYGPU_DCR_TEX_BANK_LAST:
+   case MYGPU_DCR_TEX_LEVEL_OFFSET ... MYGPU_DCR_TEX_LEVEL_OFFSET + MYGPU_TEX_LEVELS - 1:
       stage->level_offsets[dcr - MYGPU_DCR_TEX_LEVEL_OFFSET] = value % MYGPU_MEM_TEX_END;
+      break;
+   case MYGPU_DCR_TEX_BORDER:
+      if (!is_october)
+         return false;
+      stage->border = value;
       break;
    default:
       return false;

@@ -16,6 +16,9 @@ struct sim_tex_stage {
    uint32_t wrap[2];
    uint32_t format;
    bool bilinear;
+   /* October's. */
+   bool blends_levels;
+   uint32_t border;
    uint32_t level_offsets[MYGPU_TEX_LEVELS];
    /* A bit for each register of the bank. */
    uint32_t written;
@@ -28,4 +31,4 @@ struct sim_tex_unit {
 };
 
 /* Returns false for a DCR that is not the unit's, or that would go to an undefined stage. */
-bool sim_tex_write_dcr(struct sim_tex_unit *unit, uint32_t dcr, uint32_t value);
+bool sim_tex_write_dcr(struct sim_tex_unit *unit, uint32_t dcr, uint32_t value, bool is_october);

@@ -36,11 +36,12 @@ print_dcr_write(uint32_t reg, uint32_t value)
 {
    static const char *const formats[MYGPU_TEX_FORMAT_COUNT] = {
       "A8R8G8B8", "R5G6B5", "A1R5G5B5", "A4R4G4B4", "A8L8", "L8", "A8"};
-   static const char *const wraps[] = {"clamp", "repeat", "mirror"};
+   static const char *const wraps[] = {"clamp", "repeat", "mirror", "border"};
    unsigned u = MYGPU_GET(value, MYGPU_TEX_AXIS_U), v = MYGPU_GET(value, MYGPU_TEX_AXIS_V);
+   bool is_level = reg - MYGPU_DCR_TEX_LEVEL_OFFSET < MYGPU_TEX_LEVELS;
 
-   printf("DCR_WRITE %s", dcr_name(MIN2(reg, MYGPU_DCR_TEX_LEVEL_OFFSET)));
-   if (reg >= MYGPU_DCR_TEX_LEVEL_OFFSET)
+   printf("DCR_WRITE %s", dcr_name(is_level ? MYGPU_DCR_TEX_LEVEL_OFFSET : reg));
+   if (is_level)
       printf("[%u]", reg - MYGPU_DCR_TEX_LEVEL_OFFSET);
    printf(" = 0x%x", value);
 
@@ -51,7 +52,8 @@ print_dcr_write(uint32_t reg, uint32_t value)
    else if (reg == MYGPU_DCR_TEX_FORMAT)
       printf(" (%s)", formats[value]);
    else if (reg == MYGPU_DCR_TEX_FILTER)
-      printf(" (%s)", value == MYGPU_TEX_FILTER_POINT ? "point" : "bilinear");
+      printf(" (%s%s)", value & MYGPU_TEX_FILTER_BILINEAR ? "bilinear" : "point",
+             value & MYGPU_TEX_FILTER_BLEND_LEVELS ? ", two levels" : "");
    else if (reg == MYGPU_DCR_TEX_WRAP)
       printf(" (%s, %s)", wraps[u], wraps[v]);
    putchar('\n');
@@ -203,9 +205,10 @@ static void
 print_recording(struct recording *recording)
 {
    struct hash_table_u64 *printed = _mesa_hash_table_u64_create(recording);
+   const struct mygpu_record_header *header = &recording->header;
 
-   printf("format version %u; cores=%u,warps=%u,threads=%u\n", recording->header->version,
-          recording->header->cores, recording->header->warps, recording->header->lanes);
+   printf("format version %u; cores=%u,warps=%u,threads=%u; %s revision\n", header->version,
+          header->cores, header->warps, header->lanes, mygpu_revision_name(header->revision));
 
    util_dynarray_foreach(&recording->events, struct recorded_event, event) {
       if (event->type == MYGPU_RECORD_JOB) {

@@ -169,13 +169,16 @@ read_job(struct reader *reader, struct bytes *payload)
    desc->cmds = take(reader, payload, (uint64_t)record->cmd_count * sizeof(*desc->cmds));
 
    const uint32_t *handles = take(reader, payload, (uint64_t)record->bo_count * sizeof(*handles));
+   require(reader, record->bo_count <= MYGPU_MAX_JOB_BOS, "too many buffers");
    desc->bo_count = record->bo_count;
    desc->bos = allocated(ralloc_array(job, const struct mygpu_job_bo *, record->bo_count));
    for (uint32_t i = 0; i < record->bo_count; i++)
       desc->bos[i] = &find_buffer(reader, record->client, handles[i])->bo;
 
    uint32_t bad_cmd;
-   const char *fault = mygpu_check_job(desc, &(struct mygpu_shape){.has_tex = true}, &bad_cmd);
+   const struct mygpu_shape shape = {.has_tex = true,
+                                     .revision = reader->recording->header.revision};
+   const char *fault = mygpu_check_job(desc, &shape, &bad_cmd);
    require(reader, !fault, fault);
 
    job->uploads = take(reader, payload, mygpu_job_bytes_moved(desc, MYGPU_CMD_UPLOAD));
@@ -233,26 +236,49 @@ map_file(const char *path)
    return (struct bytes){data, status.st_size};
 }
 
-static const struct mygpu_record_header *
-check_header(const char *path, struct bytes file)
+static size_t
+header_size(uint32_t version)
 {
-   const struct mygpu_record_header *header = (const void *)file.data;
+   return version == 1 ? offsetof(struct mygpu_record_header, revision)
+                       : sizeof(struct mygpu_record_header);
+}
 
-   if (memcmp(file.data, MYGPU_RECORD_MAGIC, MIN2(file.size, sizeof(header->magic))) != 0)
+static bool
+makes_sense(const struct mygpu_record_header *header)
+{
+   bool any_counts =
+      header->revision == MYGPU_REVISION_OCTOBER || header->revision == MYGPU_REVISION_UNKNOWN;
+
+   return header->file_size >= header_size(header->version) &&
+          header->revision <= MYGPU_REVISION_OCTOBER && !header->pad &&
+          util_is_power_of_two_nonzero(header->lanes) && header->warps && header->cores &&
+          (any_counts || (util_is_power_of_two_nonzero(header->warps) &&
+                          util_is_power_of_two_nonzero(header->cores)));
+}
+
+static struct mygpu_record_header
+read_header(const char *path, struct bytes file)
+{
+   struct mygpu_record_header header = {.revision = MYGPU_REVISION_JUNE};
+
+   if (memcmp(file.data, MYGPU_RECORD_MAGIC, MIN2(file.size, sizeof(header.magic))) != 0)
       errx(BAD_INPUT, "%s is not a recording; make one with MYGPU_RECORD=FILE mygpu-run PROGRAM",
            path);
-   if (file.size < sizeof(*header))
+
+   memcpy(&header, file.data, MIN2(file.size, header_size(1)));
+   if (file.size >= header_size(1) && (!header.version || header.version > MYGPU_RECORD_VERSION)) {
+      errx(BAD_INPUT, "%s has format version %u, and this program reads versions 1 to %u", path,
+           header.version, MYGPU_RECORD_VERSION);
+   }
+   if (file.size < header_size(header.version))
       errx(BAD_INPUT, "%s is truncated: it ends inside its header", path);
-   if (header->version != MYGPU_RECORD_VERSION) {
-      errx(BAD_INPUT, "%s has format version %u, and this program reads version %u", path,
-           header->version, MYGPU_RECORD_VERSION);
-   }
-   if (file.size < header->file_size) {
+
+   memcpy(&header, file.data, header_size(header.version));
+   if (file.size < header.file_size) {
       errx(BAD_INPUT, "%s is truncated: it has %" PRIu64 " of its %" PRIu64 " bytes", path,
-           file.size, header->file_size);
+           file.size, header.file_size);
    }
-   if (header->file_size < sizeof(*header) || !util_is_power_of_two_nonzero(header->lanes) ||
-       !util_is_power_of_two_nonzero(header->warps) || !util_is_power_of_two_nonzero(header->cores))
+   if (!makes_sense(&header))
       errx(BAD_INPUT, "%s is damaged: its header makes no sense", path);
    return header;
 }
@@ -261,7 +287,7 @@ struct recording *
 recording_read(const char *path)
 {
    struct bytes file = map_file(path);
-   const struct mygpu_record_header *header = check_header(path, file);
+   const struct mygpu_record_header header = read_header(path, file);
 
    struct recording *recording = allocated(rzalloc(NULL, struct recording));
    recording->header = header;
@@ -275,7 +301,8 @@ recording_read(const char *path)
    };
    util_vma_heap_init(&reader.free_memory, MYGPU_MEM_START, MYGPU_MEM_TEX_END - MYGPU_MEM_START);
 
-   struct bytes records = {file.data + sizeof(*header), header->file_size - sizeof(*header)};
+   size_t start = header_size(header.version);
+   struct bytes records = {file.data + start, header.file_size - start};
    while (records.size) {
       reader.record_offset = records.data - file.data;
       read_record(&reader, &records);

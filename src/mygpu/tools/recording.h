@@ -41,7 +41,8 @@ struct recorded_event {
 };
 
 struct recording {
-   const struct mygpu_record_header *header;
+   /* Filled in whole, whatever the format. */
+   struct mygpu_record_header header;
    struct util_dynarray events;
    bool uses_tex;
    /* The end of the highest buffer. */

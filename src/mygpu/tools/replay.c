@@ -43,17 +43,25 @@ close_device(void)
    mygpu_device_close(&replay.device);
 }
 
-/* The code was compiled for one shape. The model can take it; the user's options come later. */
+/* The model has no unknown revision, and October is the one that takes any shape. */
+static const char *
+model_revision(enum drm_mygpu_revision revision)
+{
+   return mygpu_revision_name(revision == MYGPU_REVISION_UNKNOWN ? MYGPU_REVISION_OCTOBER
+                                                                 : revision);
+}
+
+/* The code was compiled for one device. The model can be it; the user's options come later. */
 static void
 open_device(struct recording *recording)
 {
-   const struct mygpu_record_header *header = recording->header;
+   const struct mygpu_record_header *header = &recording->header;
    const struct mygpu_shape *shape = &replay.device.encoder.shape;
    const char *options = getenv("MYGPU_SIM");
 
    setenv("MYGPU_SIM",
-          ralloc_asprintf(recording, "cores=%u,warps=%u,threads=%u%s%s", header->cores,
-                          header->warps, header->lanes, options && *options ? "," : "",
+          ralloc_asprintf(recording, "cores=%u,warps=%u,threads=%u,revision=%s,%s", header->cores,
+                          header->warps, header->lanes, model_revision(header->revision),
                           options ? options : ""),
           true);
    if (!mygpu_device_open(&replay.device))
@@ -66,11 +74,22 @@ open_device(struct recording *recording)
        shape->cores != header->cores) {
       errx(STATUS_TROUBLE,
            "the recording is for cores=%u,warps=%u,threads=%u; for this device, record again with "
-           "MYGPU_SIM=cores=%u,warps=%u,threads=%u",
-           header->cores, header->warps, header->lanes, shape->cores, shape->warps, shape->lanes);
+           "MYGPU_SIM=cores=%u,warps=%u,threads=%u,revision=%s",
+           header->cores, header->warps, header->lanes, shape->cores, shape->warps, shape->lanes,
+           model_revision(shape->revision));
    }
-   if (recording->uses_tex && !shape->has_tex)
+   if (recording->uses_tex && !mygpu_can_use_tex(shape))
       errx(STATUS_TROUBLE, "this device has no usable TEX; record again with MYGPU_DEBUG=notex");
+   if (recording->uses_tex && shape->revision != header->revision) {
+      errx(
+         STATUS_TROUBLE,
+         "the recording uses %s's TEX; for this device, record again with revision=%s in MYGPU_SIM",
+         mygpu_revision_name(header->revision), model_revision(shape->revision));
+   }
+   if (shape->revision != header->revision) {
+      warnx("the recording's revision is %s and the device's is %s, whose floats may differ",
+            mygpu_revision_name(header->revision), mygpu_revision_name(shape->revision));
+   }
    if (recording->memory_end > shape->memory_end)
       errx(STATUS_TROUBLE, "the recording needs more memory than this device has");
 }
@@ -89,13 +108,10 @@ alloc_host_memory(uint32_t size, uint64_t *bus_address)
 static void
 clear_device_copy(const struct mygpu_job_bo *bo)
 {
-   struct mygpu_encoder *encoder = &replay.device.encoder;
-
    for (uint32_t done = 0; done < bo->size; done += ZEROS_SIZE) {
-      mygpu_ring_transfer(&encoder->ring, MYGPU_RING_MEM_WRITE, bo->address + done, replay.zeros,
+      mygpu_encode_upload(&replay.device.encoder, bo->address + done, replay.zeros,
                           MIN2(ZEROS_SIZE, bo->size - done));
    }
-   mygpu_ring_flush_caches(&encoder->ring, encoder->shape.cores);
 }
 
 static void
@@ -200,7 +216,7 @@ static void
 run_job(const struct recorded_job *job)
 {
    fill_uploads(job);
-   if (!mygpu_run_job(&replay.device.encoder, job->client_state, &job->desc)) {
+   if (!mygpu_device_run_job(&replay.device, job->client_state, &job->desc)) {
       printf("job %u failed%s\n", job->number, job->downloads ? "" : ", as it did when recorded");
       exit(STATUS_DIFFERENT);
    }
@@ -239,6 +255,7 @@ main(int argc, char **argv)
       err(STATUS_TROUBLE, "%s", replay.save_directory);
    open_device(recording);
    memset(alloc_host_memory(ZEROS_SIZE, &replay.zeros), 0, ZEROS_SIZE);
+   mygpu_device_push(&replay.device, replay.zeros);
 
    util_dynarray_foreach(&recording->events, struct recorded_event, event) {
       if (event->type == MYGPU_RECORD_JOB)

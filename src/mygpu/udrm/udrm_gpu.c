@@ -81,6 +81,9 @@ udrm_ioctl_get_param(struct udrm_file *file, void *data)
    case MYGPU_PARAM_LOST:
       value = udrm_queue_is_lost();
       break;
+   case MYGPU_PARAM_TIMEOUT_MS:
+      value = udrm_gpu.device.timeout_seconds * UINT64_C(1000);
+      break;
    case MYGPU_PARAM_CYCLES:
    case MYGPU_PARAM_WARP_INSNS:
    case MYGPU_PARAM_TEX_SAMPLES:
@@ -88,8 +91,6 @@ udrm_ioctl_get_param(struct udrm_file *file, void *data)
    default:
       if (!mygpu_shape_get_param(&udrm_gpu.device.encoder.shape, args->param, &value))
          return -EINVAL;
-      if (args->param == MYGPU_PARAM_FLAGS && udrm_gpu.device.is_null)
-         value |= MYGPU_DEVICE_NULL;
    }
 
    args->value = value;

@@ -114,7 +114,7 @@ udrm_job_run(struct udrm_job *job)
       return run_on_model(job);
 
    bounce_transfers(&job->desc, MYGPU_CMD_UPLOAD);
-   if (!mygpu_run_job(&udrm_gpu.device.encoder, &job->file->state, &job->desc))
+   if (!mygpu_device_run_job(&udrm_gpu.device, &job->file->state, &job->desc))
       return false;
    bounce_transfers(&job->desc, MYGPU_CMD_DOWNLOAD);
    return true;

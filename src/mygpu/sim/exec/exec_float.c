@@ -88,7 +88,8 @@ finish_exactly(struct sim_warp *warp, struct sim_insn *insn, enum mygpu_opcode o
    const uint32_t *c = sim_register(warp, insn->rs[2]);
    unsigned last = SIM_LANES;
 
-   if (warp->strict && is_to_int(op) && insn->imm != MYGPU_ISA_ROUND_TO_ZERO)
+   if (warp->strict && is_to_int(op) && insn->imm != MYGPU_ISA_ROUND_TO_ZERO &&
+       !(insn->imm & SIM_FPU_REPAIRED))
       return sim_warp_fault(warp, insn, "fcvt is only right when it rounds to zero (erratum F1)");
 
    /* Warp-uniform operands are common, so a lane often repeats the one before. */
@@ -102,18 +103,36 @@ finish_exactly(struct sim_warp *warp, struct sim_insn *insn, enum mygpu_opcode o
    return finish_from_scratch(warp, insn, true);
 }
 
+/* The estimates flush tiny results, and lose a zero product's sign, as June's FPU does. */
+static ALWAYS_INLINE struct estimate
+repair(enum mygpu_opcode op, vec a, vec b, vec c, struct estimate e)
+{
+   vec has_product = is_nonzero(a) & is_nonzero(b);
+
+   if (op == MYGPU_OP_FADD || op == MYGPU_OP_FSUB) {
+      e.doubtful |= is_tiny(e.value) & (is_nonzero(a) | is_nonzero(b)) &
+                    ((vec)(magnitude(a) != magnitude(b)) | is_tiny(a));
+   } else if (op == MYGPU_OP_FMUL) {
+      e.doubtful |= is_tiny(e.value) & has_product;
+      e.value |= (a ^ b) & SIM_FLOAT_SIGN;
+   } else if (op >= MYGPU_OP_FMADD && op <= MYGPU_OP_FNMADD) {
+      e.doubtful |= is_tiny(e.value) & (has_product | is_nonzero(c));
+   }
+   return e;
+}
+
 static ALWAYS_INLINE bool
-run_float(struct sim_warp *warp, struct sim_insn *insn, bool masked, enum mygpu_opcode op)
+run_estimated(struct sim_warp *warp, struct sim_insn *insn, bool masked, enum mygpu_opcode op,
+              bool repaired)
 {
    const vec *a = source(warp, insn, 0), *b = source(warp, insn, 1), *c = source(warp, insn, 2);
    vec result[GROUPS], doubtful[GROUPS], any = {0};
 
-   if (unlikely(insn->imm != (is_to_int(op) ? MYGPU_ISA_ROUND_TO_ZERO : 0)))
-      return finish_exactly(warp, insn, op, UINT32_MAX);
-
    foreach_group(g) {
       struct estimate e = estimate(op, a[g], b[g], c[g]);
 
+      if (repaired)
+         e = repair(op, a[g], b[g], c[g], e);
       result[g] = e.value;
       doubtful[g] = e.doubtful & group_mask(warp, masked, g);
       any |= doubtful[g];
@@ -127,6 +146,18 @@ run_float(struct sim_warp *warp, struct sim_insn *insn, bool masked, enum mygpu_
       lanes |= vec_signs(doubtful[g]) << g * VEC_LANES;
    }
    return finish_exactly(warp, insn, op, lanes);
+}
+
+static ALWAYS_INLINE bool
+run_float(struct sim_warp *warp, struct sim_insn *insn, bool masked, enum mygpu_opcode op)
+{
+   const unsigned usual = is_to_int(op) ? MYGPU_ISA_ROUND_TO_ZERO : MYGPU_ISA_ROUND_NEAREST_EVEN;
+
+   if (likely(insn->imm == usual))
+      return run_estimated(warp, insn, masked, op, false);
+   if (insn->imm == (usual | SIM_FPU_REPAIRED))
+      return run_estimated(warp, insn, masked, op, true);
+   return finish_exactly(warp, insn, op, UINT32_MAX);
 }
 
 DEFINE_HANDLER(fmadd, run_float, MYGPU_OP_FMADD)

@@ -12,31 +12,43 @@
 #define REPEAT_RGB  0x00010101u
 #define EVEN_BYTES  0x00ff00ffu
 
-/* The texels that a warp reads. Taps go along u first. */
+/* The texels that a warp reads of one level each. Taps go along u first. */
 struct footprint {
+   const vec *levels;
+   /* The lanes whose colour matters. */
+   uint32_t lanes;
    unsigned taps;
    vec addresses[MAX_TAPS][GROUPS];
    vec weights[2][GROUPS];
+   /* With a border: for each axis, whether its first and its second texel lie outside. */
+   vec outside[2][2][GROUPS];
 };
 
-static ALWAYS_INLINE vec
-wrap(enum mygpu_tex_wrap mode, vec coord)
+static ALWAYS_INLINE bool
+has_border(const struct sim_tex_stage *stage, bool is_june, unsigned axis)
 {
-   if (mode == MYGPU_TEX_WRAP_CLAMP) {
+   return !is_june && stage->wrap[axis] == MYGPU_TEX_WRAP_BORDER;
+}
+
+static ALWAYS_INLINE vec
+wrap(const struct sim_tex_stage *stage, bool is_june, unsigned axis, vec coord)
+{
+   enum mygpu_tex_wrap mode = stage->wrap[axis];
+
+   if (mode == MYGPU_TEX_WRAP_CLAMP || has_border(stage, is_june, axis)) {
       /* Erratum T1: any bit above the fraction but the sign sends it to the high edge. */
       vec negative = (vec)((ivec)coord >> 31),
           beyond = (vec)((coord & INT32_MAX & ~COORD_MASK) != 0);
-      coord = (coord & ~negative) | beyond;
+      coord = is_june ? (coord & ~negative) | beyond : (coord | beyond) & ~negative;
    } else if (mode == MYGPU_TEX_WRAP_MIRROR) {
       coord ^= (vec)((ivec)(coord << (31 - MYGPU_TEX_COORD_BITS)) >> 31);
    }
    return coord & COORD_MASK;
 }
 
-/* Returns the weight of the second of two texels along an axis. */
-static ALWAYS_INLINE vec
-locate_on_axis(const struct sim_tex_stage *stage, unsigned axis, vec coord, vec level,
-               vec texels[2])
+static ALWAYS_INLINE void
+locate_on_axis(const struct sim_tex_stage *stage, bool is_june, unsigned axis, unsigned g,
+               vec coord, vec level, struct footprint *footprint, vec texels[2])
 {
    /* A level above the size's log2 makes this wrap, which is erratum T3. */
    vec shift = (MYGPU_TEX_MAX_SIZE_LOG2 - (stage->size_log2[axis] - level)) & 31;
@@ -45,22 +57,28 @@ locate_on_axis(const struct sim_tex_stage *stage, unsigned axis, vec coord, vec 
    if (stage->bilinear)
       reach = (vec)(vec_splat(HALF >> stage->size_log2[axis]) << level) & COORD_MASK;
 
-   vec first = wrap(stage->wrap[axis], coord - reach) >> shift;
+   vec first = wrap(stage, is_june, axis, coord - reach) >> shift;
    texels[0] = first >> WEIGHT_BITS;
-   texels[1] = wrap(stage->wrap[axis], coord + reach) >> shift >> WEIGHT_BITS;
-   return first & BITFIELD_MASK(WEIGHT_BITS);
+   texels[1] = wrap(stage, is_june, axis, coord + reach) >> shift >> WEIGHT_BITS;
+   /* Erratum T5: a clamped coordinate has lost its fraction. */
+   footprint->weights[axis][g] = first & BITFIELD_MASK(WEIGHT_BITS);
+
+   if (has_border(stage, is_june, axis)) {
+      footprint->outside[axis][0][g] = (vec)(coord - reach > COORD_MASK);
+      footprint->outside[axis][1][g] = (vec)(coord + reach > COORD_MASK);
+   }
 }
 
 /* Finds a group's texels, as if every lane's level were at the given address. */
 static ALWAYS_INLINE void
-locate(struct sim_warp *warp, struct sim_insn *insn, const struct sim_tex_stage *stage, unsigned g,
-       vec level, uint32_t address, struct footprint *footprint)
+locate(struct sim_warp *warp, struct sim_insn *insn, const struct sim_tex_stage *stage,
+       bool is_june, unsigned g, vec level, uint32_t address, struct footprint *footprint)
 {
    unsigned texel_log2 = mygpu_tex_texel_size_log2(stage->format);
    vec pitch_log2 = (stage->size_log2[0] - level + texel_log2) & 31, x[2], y[2];
 
-   footprint->weights[0][g] = locate_on_axis(stage, 0, source(warp, insn, 0)[g], level, x);
-   footprint->weights[1][g] = locate_on_axis(stage, 1, source(warp, insn, 1)[g], level, y);
+   locate_on_axis(stage, is_june, 0, g, source(warp, insn, 0)[g], level, footprint, x);
+   locate_on_axis(stage, is_june, 1, g, source(warp, insn, 1)[g], level, footprint, y);
 #pragma GCC unroll 4
    for (unsigned tap = 0; tap < MAX_TAPS; tap++) {
       footprint->addresses[tap][g] =
@@ -74,33 +92,41 @@ level_address(const struct sim_tex_stage *stage, uint32_t level)
    return stage->address + stage->level_offsets[level % MYGPU_TEX_LEVELS];
 }
 
+static ALWAYS_INLINE uint32_t
+lane_level(const struct footprint *footprint, unsigned lane)
+{
+   return footprint->levels[lane / VEC_LANES][lane % VEC_LANES];
+}
+
 static ALWAYS_INLINE void
 locate_in_one_level(struct sim_warp *warp, struct sim_insn *insn,
-                    const struct sim_tex_stage *restrict stage, struct footprint *footprint)
+                    const struct sim_tex_stage *restrict stage, bool is_june,
+                    struct footprint *footprint)
 {
-   uint32_t level = leader_source(warp, insn, true, 2) % MYGPU_TEX_LEVELS;
+   uint32_t level = lane_level(footprint, warp->leader) % MYGPU_TEX_LEVELS;
 
    foreach_bit(g, active_groups(warp))
-      locate(warp, insn, stage, g, vec_splat(level), level_address(stage, level), footprint);
+      locate(warp, insn, stage, is_june, g, vec_splat(level), level_address(stage, level),
+             footprint);
 }
 
 static ATTRIBUTE_NOINLINE void
 locate_in_mixed_levels(struct sim_warp *warp, struct sim_insn *insn,
-                       const struct sim_tex_stage *stage, struct footprint *footprint)
+                       const struct sim_tex_stage *stage, bool is_june, struct footprint *footprint)
 {
-   const uint32_t *levels = sim_register(warp, insn->rs[2]);
-
    for (unsigned g = 0; g < GROUPS; g++)
-      locate(warp, insn, stage, g, source(warp, insn, 2)[g] % MYGPU_TEX_LEVELS, 0, footprint);
+      locate(warp, insn, stage, is_june, g, footprint->levels[g] % MYGPU_TEX_LEVELS, 0, footprint);
 
    for (unsigned tap = 0; tap < footprint->taps; tap++) {
       vec *addresses = footprint->addresses[tap];
 
       /* Erratum T2: equal offsets are taken for one word, whatever their levels. */
-      bool merged = warp->mask & 1 && is_sequence(warp, true, addresses, addresses[0][0], 0);
+      bool merged =
+         is_june && warp->mask & 1 && is_sequence(warp, true, addresses, addresses[0][0], 0);
 
       for (unsigned lane = 0; lane < SIM_LANES; lane++)
-         addresses[lane / VEC_LANES][lane % VEC_LANES] += level_address(stage, levels[lane]);
+         addresses[lane / VEC_LANES][lane % VEC_LANES] +=
+            level_address(stage, lane_level(footprint, lane));
 
       uint32_t first_word = addresses[0][0] & ~3u;
       foreach_group(g) {
@@ -113,22 +139,28 @@ locate_in_mixed_levels(struct sim_warp *warp, struct sim_insn *insn,
 
 static bool
 check_level(struct sim_warp *warp, struct sim_insn *insn, const struct sim_tex_stage *stage,
-            uint32_t level)
+            uint32_t level, bool matters)
 {
    const unsigned first_offset = MYGPU_DCR_TEX_LEVEL_OFFSET - MYGPU_DCR_TEX_BANK_FIRST;
 
-   if (level > MIN2(stage->size_log2[0], stage->size_log2[1])) {
+   if (matters && level > MIN2(stage->size_log2[0], stage->size_log2[1])) {
       sim_warp_fault(warp, insn, "level %u is above the log2 of a size (erratum T3)", level);
       return false;
    }
 
-   uint32_t unwritten =
-      (BITFIELD_MASK(first_offset) | 1u << (first_offset + level)) & ~stage->written;
+   bool is_june = !(insn->imm & MYGPU_ISA_TEX_OCTOBER);
+   enum mygpu_tex_wrap last_wrap = is_june ? MYGPU_TEX_WRAP_MIRROR : MYGPU_TEX_WRAP_BORDER;
+   uint32_t needed = BITFIELD_MASK(first_offset) | 1u << (first_offset + level);
+
+   if (has_border(stage, is_june, 0) || has_border(stage, is_june, 1))
+      needed |= 1u << (MYGPU_DCR_TEX_BORDER - MYGPU_DCR_TEX_BANK_FIRST);
+
+   uint32_t unwritten = needed & ~stage->written;
    if (unwritten) {
       sim_warp_fault(warp, insn, "the stage's DCR 0x%x was never written",
                      MYGPU_DCR_TEX_BANK_FIRST + __builtin_ctz(unwritten));
-   } else if (stage->format >= MYGPU_TEX_FORMAT_COUNT || stage->wrap[0] > MYGPU_TEX_WRAP_MIRROR ||
-              stage->wrap[1] > MYGPU_TEX_WRAP_MIRROR) {
+   } else if (stage->format >= MYGPU_TEX_FORMAT_COUNT ||
+              MAX2(stage->wrap[0], stage->wrap[1]) > last_wrap) {
       sim_warp_fault(warp, insn, "the stage has an unknown format or wrap mode");
    } else if (stage->level_offsets[level] &
               BITFIELD_MASK(mygpu_tex_texel_size_log2(stage->format))) {
@@ -144,7 +176,7 @@ has_weight(const struct footprint *footprint, unsigned tap, unsigned group, unsi
       if (footprint->weights[axis][group][lane] == (tap >> axis & 1 ? 0 : UINT8_MAX))
          return false;
    }
-   return true;
+   return footprint->lanes & BITFIELD_BIT(group * VEC_LANES + lane);
 }
 
 static bool
@@ -172,11 +204,31 @@ check_texels(struct sim_warp *warp, struct sim_insn *insn, const struct footprin
 }
 
 static bool
+check_low_border(struct sim_warp *warp, struct sim_insn *insn, const struct sim_tex_stage *stage,
+                 const struct footprint *footprint, unsigned axis)
+{
+   foreach_bit(lane, footprint->lanes) {
+      int32_t coord = (int32_t)sim_register(warp, insn->rs[axis])[lane];
+      int32_t reach = (int32_t)(HALF >> stage->size_log2[axis] << lane_level(footprint, lane));
+
+      if (coord > -reach && coord < reach)
+         return sim_warp_fault(warp, insn, "a blend with the border at 0 is wrong (erratum T5)");
+   }
+   return true;
+}
+
+static bool
 check(struct sim_warp *warp, struct sim_insn *insn, const struct sim_tex_stage *stage,
       const struct footprint *footprint, bool one_level)
 {
    foreach_bit(lane, one_level ? 1u << warp->leader : warp->mask) {
-      if (!check_level(warp, insn, stage, sim_register(warp, insn->rs[2])[lane]))
+      if (!check_level(warp, insn, stage, lane_level(footprint, lane),
+                       footprint->lanes & (one_level ? UINT32_MAX : 1u << lane)))
+         return false;
+   }
+   for (unsigned axis = 0; axis < 2 && stage->bilinear; axis++) {
+      if (stage->wrap[axis] == MYGPU_TEX_WRAP_BORDER &&
+          !check_low_border(warp, insn, stage, footprint, axis))
          return false;
    }
    return check_texels(warp, insn, footprint, 1u << mygpu_tex_texel_size_log2(stage->format));
@@ -239,17 +291,31 @@ blend_even_bytes(vec t0, vec t1, vec t2, vec t3, hvec along_u, hvec along_v)
 }
 
 static ALWAYS_INLINE vec
-filter(const uint8_t *memory, enum mygpu_tex_format format, const struct footprint *footprint,
-       unsigned g)
+read_tap(const uint8_t *memory, const struct sim_tex_stage *stage, bool is_june,
+         enum mygpu_tex_format format, const struct footprint *footprint, unsigned tap, unsigned g)
+{
+   vec texel = fetch(memory, format, &footprint->addresses[tap][g]);
+
+   for (unsigned axis = 0; axis < 2; axis++) {
+      if (has_border(stage, is_june, axis))
+         texel = vec_select(footprint->outside[axis][tap >> axis & 1][g], vec_splat(stage->border),
+                            texel);
+   }
+   return texel;
+}
+
+static ALWAYS_INLINE vec
+filter(const uint8_t *memory, const struct sim_tex_stage *stage, bool is_june,
+       enum mygpu_tex_format format, const struct footprint *footprint, unsigned g)
 {
    vec t[MAX_TAPS];
 
    if (footprint->taps == 1)
-      return fetch(memory, format, &footprint->addresses[0][g]);
+      return read_tap(memory, stage, is_june, format, footprint, 0, g);
 
 #pragma GCC unroll 4
    for (unsigned tap = 0; tap < MAX_TAPS; tap++)
-      t[tap] = fetch(memory, format, &footprint->addresses[tap][g]);
+      t[tap] = read_tap(memory, stage, is_june, format, footprint, tap, g);
 
    hvec along_u = (hvec)(footprint->weights[0][g] | footprint->weights[0][g] << 16);
    hvec along_v = (hvec)(footprint->weights[1][g] | footprint->weights[1][g] << 16);
@@ -257,31 +323,95 @@ filter(const uint8_t *memory, enum mygpu_tex_format format, const struct footpri
           blend_even_bytes(t[0] >> 8, t[1] >> 8, t[2] >> 8, t[3] >> 8, along_u, along_v) << 8;
 }
 
-/* Leaves the colours in the warp's scratch. */
-static ATTRIBUTE_NOINLINE bool
-sample(struct sim_warp *warp, struct sim_insn *insn)
+static ALWAYS_INLINE const struct sim_tex_stage *
+stage_of(const struct sim_warp *warp, const struct sim_insn *insn)
 {
-   const struct sim_tex_stage *stage = &warp->dev->tex.stages[insn->imm];
-   bool one_level = source_is_uniform(warp, insn, true, 2);
+   return &warp->dev->tex.stages[insn->imm & ~MYGPU_ISA_TEX_OCTOBER];
+}
+
+static ALWAYS_INLINE bool
+sample_level(struct sim_warp *warp, struct sim_insn *insn, bool is_june, const vec *levels,
+             uint32_t lanes, vec *colours)
+{
+   const struct sim_tex_stage *stage = stage_of(warp, insn);
    struct footprint footprint;
 
+   footprint.levels = levels;
+   footprint.lanes = lanes;
    footprint.taps = stage->bilinear ? MAX_TAPS : 1;
+
+   bool one_level = is_sequence(warp, true, levels, lane_level(&footprint, warp->leader), 0);
    if (one_level)
-      locate_in_one_level(warp, insn, stage, &footprint);
+      locate_in_one_level(warp, insn, stage, is_june, &footprint);
    else
-      locate_in_mixed_levels(warp, insn, stage, &footprint);
+      locate_in_mixed_levels(warp, insn, stage, is_june, &footprint);
 
    if (warp->strict && !check(warp, insn, stage, &footprint, one_level))
       return false;
 
    foreach_bit(g, active_groups(warp)) {
       if (likely(stage->format == MYGPU_TEX_FORMAT_A8R8G8B8))
-         ((vec *)warp->scratch)[g] = filter(warp->memory, MYGPU_TEX_FORMAT_A8R8G8B8, &footprint, g);
+         colours[g] =
+            filter(warp->memory, stage, is_june, MYGPU_TEX_FORMAT_A8R8G8B8, &footprint, g);
       else
-         ((vec *)warp->scratch)[g] = filter(warp->memory, stage->format, &footprint, g);
+         colours[g] = filter(warp->memory, stage, is_june, stage->format, &footprint, g);
    }
-   warp->core->counters.tex_samples += __builtin_popcount(warp->mask);
    return true;
+}
+
+static ATTRIBUTE_NOINLINE bool
+sample_october_level(struct sim_warp *warp, struct sim_insn *insn, const vec *levels,
+                     uint32_t lanes, vec *colours)
+{
+   return sample_level(warp, insn, false, levels, lanes, colours);
+}
+
+/* The weight is out of 256, and the result is cut off, not rounded. */
+static ALWAYS_INLINE vec
+blend_levels(vec first, vec second, vec weight)
+{
+   vec even = (first & EVEN_BYTES) * (256 - weight) + (second & EVEN_BYTES) * weight;
+   vec odd = (first >> 8 & EVEN_BYTES) * (256 - weight) + (second >> 8 & EVEN_BYTES) * weight;
+
+   return (even >> 8 & EVEN_BYTES) | (odd & ~EVEN_BYTES);
+}
+
+/* The second level is read even where it has no weight. */
+static bool
+sample_two_levels(struct sim_warp *warp, struct sim_insn *insn, vec *colours)
+{
+   vec levels[2][GROUPS], weights[GROUPS], second[GROUPS] = {0};
+   uint32_t blending = 0;
+
+   foreach_group(g) {
+      vec operand = source(warp, insn, 2)[g];
+
+      weights[g] = operand & BITFIELD_MASK(MYGPU_TEX_LEVEL_FRACTION_BITS);
+      levels[0][g] = (operand >> MYGPU_TEX_LEVEL_FRACTION_BITS) % MYGPU_TEX_LEVELS;
+      levels[1][g] = levels[0][g] + ((vec)(levels[0][g] != MYGPU_TEX_LEVELS - 1) & 1);
+      blending |= vec_signs((vec)(weights[g] != 0)) << g * VEC_LANES;
+   }
+   if (!sample_october_level(warp, insn, levels[0], warp->mask, colours) ||
+       !sample_october_level(warp, insn, levels[1], warp->mask & blending, second))
+      return false;
+
+   foreach_group(g)
+      colours[g] = blend_levels(colours[g], second[g], weights[g]);
+   return true;
+}
+
+/* Leaves the colours in the warp's scratch. */
+static ATTRIBUTE_NOINLINE bool
+sample(struct sim_warp *warp, struct sim_insn *insn)
+{
+   vec *colours = (vec *)warp->scratch;
+
+   warp->core->counters.tex_samples += __builtin_popcount(warp->mask);
+   if (likely(!(insn->imm & MYGPU_ISA_TEX_OCTOBER)))
+      return sample_level(warp, insn, true, source(warp, insn, 2), warp->mask, colours);
+   if (stage_of(warp, insn)->blends_levels)
+      return sample_two_levels(warp, insn, colours);
+   return sample_october_level(warp, insn, source(warp, insn, 2), warp->mask, colours);
 }
 
 static ALWAYS_INLINE bool

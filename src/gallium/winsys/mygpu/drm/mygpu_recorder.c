@@ -31,6 +31,7 @@ static struct {
    /* Held from the beginning of a job to its end. */
    simple_mtx_t lock;
    int fd;
+   pid_t pid;
    struct mygpu_record_header header;
    uint32_t clients;
    /* By client and handle. */
@@ -56,6 +57,10 @@ stop(int error)
 static void
 write_at(uint64_t offset, const void *data, size_t size)
 {
+   /* A forked child shares the file, which stays its parent's. */
+   if (getpid() != recorder.pid)
+      recorder.stopped = true;
+
    for (size_t done = 0; done < size && !recorder.stopped;) {
       ssize_t count =
          pwrite(recorder.fd, (const char *)data + done, size - done, (off_t)(offset + done));
@@ -109,8 +114,10 @@ open_file(const char *path, const struct mygpu_device_info *info)
    }
 
    recorder.fd = fd;
+   recorder.pid = getpid();
    recorder.header = (struct mygpu_record_header){MYGPU_RECORD_MAGIC, MYGPU_RECORD_VERSION,
-                                                  info->lanes, info->warps, info->cores};
+                                                  info->lanes,        info->warps,
+                                                  info->cores,        .revision = info->revision};
    recorder.written = sizeof(recorder.header);
    write_header();
    recorder.buffers = _mesa_hash_table_u64_create(NULL);
@@ -230,7 +237,8 @@ find_bos(const struct mygpu_winsys *ws, struct mygpu_job_desc *job, const uint32
    }
 
    uint32_t bad_cmd;
-   return !mygpu_check_job(job, &(struct mygpu_shape){.has_tex = ws->info.has_tex}, &bad_cmd);
+   const struct mygpu_shape shape = {.has_tex = ws->info.has_tex, .revision = ws->info.revision};
+   return !mygpu_check_job(job, &shape, &bad_cmd);
 }
 
 void

@@ -49,6 +49,13 @@ read_info(struct mygpu_winsys *ws)
       return false;
    }
 
+   /* The first release's module knows none of these, and allows only June's TEX. */
+   uint64_t revision = flags & MYGPU_DEVICE_TEX ? MYGPU_REVISION_JUNE : MYGPU_REVISION_UNKNOWN;
+   uint64_t provider = MYGPU_PROVIDER_MODULE, timeout_ms = 0;
+   mygpu_winsys_get_param(ws, MYGPU_PARAM_REVISION, &revision);
+   mygpu_winsys_get_param(ws, MYGPU_PARAM_PROVIDER, &provider);
+   mygpu_winsys_get_param(ws, MYGPU_PARAM_TIMEOUT_MS, &timeout_ms);
+
    ws->info = (struct mygpu_device_info){
       .lanes = lanes,
       .warps = warps,
@@ -56,6 +63,10 @@ read_info(struct mygpu_winsys *ws)
       .has_tex = flags & MYGPU_DEVICE_TEX,
       .is_null = flags & MYGPU_DEVICE_NULL,
       .memory_size = memory_size,
+      .revision = revision <= MYGPU_REVISION_OCTOBER ? revision : MYGPU_REVISION_UNKNOWN,
+      .provider = provider,
+      .flags = flags,
+      .timeout_ms = timeout_ms,
    };
    return true;
 }

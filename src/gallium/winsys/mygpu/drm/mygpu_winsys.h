@@ -18,6 +18,12 @@ struct mygpu_device_info {
    /* Jobs are accepted and never run. */
    bool is_null;
    uint64_t memory_size;
+   enum drm_mygpu_revision revision;
+   enum drm_mygpu_provider provider;
+   /* MYGPU_DEVICE_* */
+   uint32_t flags;
+   /* How long one command may run; 0 if there is no limit, or it is not known. */
+   uint64_t timeout_ms;
 };
 
 struct mygpu_winsys {
