@@ -83,6 +83,27 @@ mygpu_node_is_ours(int fd)
    return ours;
 }
 
+void
+mygpu_say_node_is_busy(void)
+{
+   fprintf(stderr, "mygpu: another user is using the Vortex; it admits one user at a time\n");
+}
+
+/* A card node opens for anyone, and says no at the first buffer, which would pass for no memory. */
+static bool
+is_admitted(int fd)
+{
+   struct drm_mygpu_bo_create args = {.size = 1, .flags = MYGPU_BO_DEVICE};
+
+   if (!drmIoctl(fd, DRM_IOCTL_MYGPU_BO_CREATE, &args)) {
+      drmCloseBufferHandle(fd, args.handle);
+   } else if (errno == EBUSY) {
+      mygpu_say_node_is_busy();
+      return false;
+   }
+   return true;
+}
+
 struct mygpu_file *
 mygpu_file_open(int fd)
 {
@@ -96,7 +117,7 @@ mygpu_file_open(int fd)
    } else {
       /* A loader override can hand us any device, whose ioctls would mean something else. */
       util_call_once(&once, watch_forks);
-      usable = nodes.mappings && mygpu_node_is_ours(fd);
+      usable = nodes.mappings && mygpu_node_is_ours(fd) && is_admitted(fd);
    }
 
    struct mygpu_file *copy = usable ? malloc(sizeof(file)) : NULL;

@@ -12,7 +12,7 @@
 
 struct mygpu_file;
 
-/* Takes the descriptor, even if it fails. Returns NULL if that is another driver's. */
+/* Takes the descriptor, even if it fails. Returns NULL if it is another driver's or user's. */
 struct mygpu_file *mygpu_file_open(int fd);
 void mygpu_file_close(struct mygpu_file *file);
 
@@ -24,3 +24,4 @@ void *mygpu_file_map(struct mygpu_file *file, uint32_t handle, uint32_t size);
 void mygpu_file_unmap(struct mygpu_file *file, void *map, uint32_t size);
 
 bool mygpu_node_is_ours(int fd);
+void mygpu_say_node_is_busy(void);

@@ -80,7 +80,7 @@ static void
 say_why_not(const char *path, int error)
 {
    if (error == EBUSY)
-      fprintf(stderr, "mygpu: another user is using the Vortex; it admits one user at a time\n");
+      mygpu_say_node_is_busy();
    else if (error == EACCES || error == EPERM)
       fprintf(stderr, "mygpu: no permission to open %s; join the group that owns it\n", path);
    else
