@@ -12,15 +12,19 @@ import sys
 import tempfile
 import time
 import unittest
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
-BUILD = Path(__file__).resolve().parents[2] / 'build'
+HERE = Path(__file__).resolve().parent
+BUILD = HERE.parents[1] / 'build'
 SCREENSHOTS = BUILD / 'screenshots'
 MYGPU = [str(BUILD / 'stage/bin/mygpu-run')]
 LLVMPIPE = ['env', 'LIBGL_ALWAYS_SOFTWARE=1']
 NEVERBALL_REPLAY = '/usr/share/games/neverball/gui/demo1.nbr'
-PATIENCE_SECONDS = 120
+CHROMIUM_OFFLINE = ['--disable-background-networking', '--disable-component-update',
+                    '--disable-sync', '--disable-quic', '--no-first-run', '--no-proxy-server',
+                    '--password-store=basic', '--host-resolver-rules=MAP * ~NOTFOUND']
+PATIENCE_SECONDS = 300
 
 
 @contextlib.contextmanager
@@ -32,6 +36,17 @@ def running(command: list[str], **environment: str) -> Iterator[subprocess.Popen
             yield process
         finally:
             process.terminate()
+
+
+@contextlib.contextmanager
+def empty_home() -> Iterator[dict[str, str]]:
+    """Settings that keep a program away from the user's files, desktop and speakers."""
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as home:
+        yield {'HOME': home, 'XDG_CONFIG_HOME': home, 'XDG_DATA_HOME': home,
+               'XDG_CACHE_HOME': home, 'XDG_RUNTIME_DIR': home,
+               'DBUS_SESSION_BUS_ADDRESS': 'disabled:', 'DBUS_SYSTEM_BUS_ADDRESS': 'disabled:',
+               'SDL_VIDEODRIVER': 'x11', 'GDK_BACKEND': 'x11', 'SDL_AUDIODRIVER': 'dummy',
+               'ALSOFT_DRIVERS': 'null'}
 
 
 def line_with(text: str, process: subprocess.Popen[str]) -> str:
@@ -72,7 +87,48 @@ def pure_colors(rgb: bytes) -> list[int]:
                 for pixel in pixels) for i in range(3)]
 
 
+def mean_difference(first: bytes, second: bytes) -> float:
+    return sum(abs(a - b) for a, b in zip(first, second)) / len(first)
+
+
+def check_driver(command: list[str], process: subprocess.Popen[str]) -> None:
+    """A program that fell back on drawing without OpenGL would match llvmpipe too."""
+    program = Path(f'/proc/{process.pid}/task/{process.pid}/children').read_text().strip()
+    library = 'libmygpu_sim' if command[0] in MYGPU else 'libLLVM'
+    if library not in Path(f'/proc/{program}/maps').read_text():
+        raise AssertionError(f'{command} did not load {library}')
+
+
+def halted_game(command: list[str], name: str, home: dict[str, str]) -> bytes:
+    with running(command, LD_PRELOAD='libfixed_clock.so',
+                 LD_LIBRARY_PATH=str(BUILD / 'tests/window'), **home) as game:
+        line_with('halted', game)
+        check_driver(command, game)
+        return x11_screenshot(name)
+
+
+def still_picture(command: list[str], name: str, **environment: str) -> bytes:
+    """Waits until the screen shows something, and has stopped changing."""
+    last = b''
+    with empty_home() as home, running(command, **home, **environment) as process:
+        while process.poll() is None:
+            time.sleep(3)
+            rgb = x11_screenshot(name)
+            if rgb == last and len(set(rgb)) > 200:
+                check_driver(command, process)
+                return rgb
+            last = rgb
+    raise AssertionError(f'{command} ended without showing a picture')
+
+
 class Programs(unittest.TestCase):
+    def assert_like_llvmpipe(self, name: str, show: Callable[[list[str], str], bytes]) -> None:
+        reference = show(LLVMPIPE, f'{name}-llvmpipe')
+        error = mean_difference(reference, show(MYGPU, name))
+        print(f'{name}: a channel differs from llvmpipe by {error:.2f}/255 on average')
+        self.assertGreater(len(set(reference)), 200)
+        self.assertLess(error, 1)
+
     def test_glxgears(self) -> None:
         with running([*MYGPU, 'stdbuf', '-oL', 'glxgears', '-info']) as gears:
             self.assertIn('Vortex', line_with('GL_RENDERER', gears))
@@ -97,24 +153,63 @@ class Programs(unittest.TestCase):
     def test_glmark2_es2(self) -> None:
         self.check_glmark2('glmark2-es2')
 
-    def neverball(self, launcher: list[str], name: str) -> bytes:
-        with tempfile.TemporaryDirectory() as home:
-            # OpenGL leaves each driver to filter anisotropically in its own way.
-            Path(home, '.neverball').mkdir()
-            Path(home, '.neverball/neverballrc').write_text('aniso 0\n')
-            with running([*launcher, '/usr/games/neverball', '--replay', NEVERBALL_REPLAY],
-                         HOME=home, SDL_AUDIODRIVER='dummy', LD_PRELOAD='libfixed_clock.so',
-                         LD_LIBRARY_PATH=str(BUILD / 'tests/window')) as game:
-                line_with('halted', game)
-                return x11_screenshot(name)
-
     def test_neverball(self) -> None:
-        reference = self.neverball(LLVMPIPE, 'neverball-llvmpipe')
-        ours = self.neverball(MYGPU, 'neverball')
-        error = sum(abs(a - b) for a, b in zip(reference, ours)) / len(reference)
-        print(f'neverball: a channel differs from llvmpipe by {error:.2f}/255 on average')
-        self.assertGreater(len(set(reference)), 200)
-        self.assertLess(error, 1)
+        def show(launcher: list[str], name: str) -> bytes:
+            with empty_home() as home:
+                # OpenGL leaves each driver to filter anisotropically in its own way.
+                Path(home['HOME'], '.neverball').mkdir()
+                Path(home['HOME'], '.neverball/neverballrc').write_text('aniso 0\n')
+                return halted_game([*launcher, '/usr/games/neverball', '--replay',
+                                    NEVERBALL_REPLAY], name, home)
+
+        self.assert_like_llvmpipe('neverball', show)
+
+    def test_supertux(self) -> None:
+        def show(launcher: list[str], name: str) -> bytes:
+            with empty_home() as home:
+                return halted_game([*launcher, '/usr/games/supertux2', '--renderer', 'opengl',
+                                    '--geometry', '800x600', '--disable-sound', '--disable-music',
+                                    '--repository-url', 'file:///dev/null'], name, home)
+
+        self.assert_like_llvmpipe('supertux', show)
+
+    def test_mpv(self) -> None:
+        """The first frame of a YUV video, converted and scaled by mpv's shaders."""
+        mpv = ['mpv', '--no-config', '--load-scripts=no', '--ytdl=no', '--osc=no', '--vo=gpu',
+               '--gpu-context=x11egl', '--gpu-sw', '--ao=null', '--pause', '--scale=spline36',
+               '--geometry=800x600+0+0', '--input-terminal=no', 'av://lavfi:testsrc2=size=320x240']
+        self.assert_like_llvmpipe('mpv', lambda launcher, name: still_picture(launcher + mpv, name))
+
+    def test_gtk4(self) -> None:
+        self.assert_like_llvmpipe('gtk4', lambda launcher, name: still_picture(
+            [*launcher, 'gtk4-demo', '--run=listview_colors'], name, GSK_RENDERER='gl',
+            GTK_A11Y='none'))
+
+    def test_chromium(self) -> None:
+        with empty_home() as home, running(
+                [*MYGPU, 'chromium', *CHROMIUM_OFFLINE, f'--user-data-dir={home["HOME"]}',
+                 '--enable-logging=stderr', '--window-size=800,600', '--window-position=0,0',
+                 *(['--no-sandbox'] if os.geteuid() == 0 else []),
+                 (HERE / 'webgl2.html').as_uri()], **home) as browser:
+            report = line_with('WebGL 2 renderer', browser)
+            print(report, end='')
+            self.assertIn('Vortex', report)
+
+            # Three bars of 100x100 pixels.
+            while min(pure_colors(x11_screenshot('chromium'))) < 10_000:
+                self.assertIsNone(browser.poll(), 'the bars never showed')
+                time.sleep(1)
+
+    def test_other_allocators(self) -> None:
+        quad = [*MYGPU, str(BUILD / 'tests/gl/quad'), '64']
+        pixels = subprocess.check_output(quad)
+        self.assertGreater(len(set(pixels)), 200)
+        for allocator in ('libjemalloc.so.2', 'libtcmalloc_minimal.so.4'):
+            # The dynamic linker would complain of a library that it did not load.
+            result = subprocess.run(quad, env={**os.environ, 'LD_PRELOAD': allocator},
+                                    capture_output=True, timeout=PATIENCE_SECONDS)
+            self.assertEqual((result.returncode, result.stderr), (0, b''), allocator)
+            self.assertTrue(result.stdout == pixels, allocator)
 
     def test_wayland(self) -> None:
         """The compositor shows two different frames of the turning triangle."""
