@@ -4,16 +4,16 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 
 #include "jit/sim_jit.h"
+#include "sim_clock.h"
 #include "sim_code.h"
 #include "sim_pages.h"
 #include "sim_threads.h"
 
-/* In warp instructions: about as long as it takes to wake a thread, and about a millisecond. */
-#define FIRST_POLL    8192u
-#define POLL_INTERVAL 262144u
+/* In warp instructions: about a microsecond, and then doubling to a fraction of a millisecond. */
+#define FIRST_POLL        1024u
+#define MAX_POLL_INTERVAL 262144u
 
 /* What registers hold before they are first written: no small number, and no valid address. */
 #define UNDEFINED_BYTE 0xef
@@ -23,11 +23,7 @@
 static bool
 is_overdue(struct sim_device *dev)
 {
-   struct timespec time;
-   uint64_t deadline = 0;
-
-   clock_gettime(CLOCK_MONOTONIC, &time);
-   uint64_t now = time.tv_sec * 1000 * NS_PER_MS + time.tv_nsec;
+   uint64_t deadline = 0, now = sim_clock_ns();
 
    return !atomic_compare_exchange_strong(&dev->grid.deadline, &deadline,
                                           now + dev->launch_timeout_ms * NS_PER_MS) &&
@@ -39,7 +35,8 @@ sim_core_poll(struct sim_core *core)
 {
    struct sim_device *dev = core->dev;
 
-   core->next_poll = core->counters.warp_insns + POLL_INTERVAL;
+   core->poll_interval = MIN2(2 * core->poll_interval, MAX_POLL_INTERVAL);
+   core->next_poll = core->counters.warp_insns + core->poll_interval;
    sim_threads_ask_for_help(dev->threads);
 
    if (dev->stop_requested)
@@ -102,6 +99,7 @@ run_blocks(struct sim_core *core)
    uint32_t height = sim_dcr(dev, MYGPU_DCR_GRID_SIZE_Y);
    uint64_t block = (core->index + dev->config.cores - dev->grid.first_core) % dev->config.cores;
 
+   core->poll_interval = FIRST_POLL;
    core->next_poll = core->counters.warp_insns + FIRST_POLL;
    for (unsigned i = 0; i < dev->config.warps; i++)
       core->warps[i].started = false;
@@ -118,10 +116,9 @@ run_blocks(struct sim_core *core)
 }
 
 static void
-run_core(void *data, unsigned turn)
+run_core(void *data, unsigned index)
 {
    struct sim_device *dev = data;
-   unsigned index = (dev->grid.first_core + turn) % dev->config.cores;
 
    dev->handlers->with_float_mode(run_blocks, &dev->cores[index]);
 }
@@ -184,6 +181,15 @@ check_grid(struct sim_device *dev)
    return true;
 }
 
+static uint32_t
+busy_cores(const struct sim_device *dev)
+{
+   unsigned cores = dev->config.cores;
+   uint32_t unwrapped = BITFIELD_MASK(MIN2(dev->grid.blocks, cores)) << dev->grid.first_core;
+
+   return (unwrapped | unwrapped >> cores) & BITFIELD_MASK(cores);
+}
+
 bool
 sim_launch(struct sim_device *dev)
 {
@@ -195,7 +201,7 @@ sim_launch(struct sim_device *dev)
       return true;
 
    atomic_store_explicit(&dev->grid.deadline, 0, memory_order_relaxed);
-   sim_threads_run(dev->threads, MIN2(dev->grid.blocks, dev->config.cores));
+   sim_threads_run(dev->threads, busy_cores(dev));
    dev->grid.first_core = (dev->grid.first_core + dev->grid.blocks) % dev->config.cores;
    return !dev->faulted;
 }

@@ -1,58 +1,130 @@
 /* SPDX-License-Identifier: MIT */
 
-/* Helper threads, started when they are first wanted. */
+/*
+ * Helper threads, started when they are first wanted. There is no lock, so a forked child, which
+ * has none of them, finds nothing held.
+ */
 
 #include "sim_threads.h"
 
 #include <pthread.h>
+#include <semaphore.h>
 #include <signal.h>
+#include <stdatomic.h>
 #include <stdbool.h>
 #include <stdlib.h>
 #include <unistd.h>
+
+#include "sim_clock.h"
+
+/* A few times as long as it takes to wake a thread. The next launch usually comes sooner. */
+#define SPIN_NS      150000u
+#define ASKS_TO_WAKE 4u
+
+#define OFFERED       (1u << SIM_MAX_TASKS)
+#define CALLER_ASLEEP (1u << 31)
+
+struct helper {
+   struct sim_threads *threads;
+   pthread_t thread;
+};
 
 struct sim_threads {
    sim_task *task;
    void *data;
 
-   pthread_mutex_t lock;
-   pthread_cond_t wanted, finished;
-   unsigned next, count, running;
-   bool help_wanted, quit;
+   /* A set of tasks, with OFFERED; and their number, with CALLER_ASLEEP. */
+   atomic_uint unclaimed, unfinished;
+   atomic_uint sleepers;
+   atomic_bool quit;
+   sem_t wanted, finished;
 
-   /* A forked child has none of the helpers, and must not wait for them. */
+   /* How often the caller has asked since a helper last took a task. */
+   atomic_uint asks;
+
+   pthread_t caller;
+   /* These are for the caller alone. */
    pid_t process;
    unsigned helper_count, max_helpers;
-   pthread_t helpers[];
+   struct helper helpers[];
 };
 
-/* Called with the lock held. */
-static void
-run_next_task(struct sim_threads *threads)
+/* Each thread has a favourite task, whose code and data are then likely to be in its caches. */
+static bool
+run_a_task(struct sim_threads *threads, unsigned favourite)
 {
-   unsigned index = threads->next++;
+   unsigned set = threads->unclaimed, index;
 
-   threads->running++;
-   pthread_mutex_unlock(&threads->lock);
+   do {
+      unsigned tasks = set & ~OFFERED;
+
+      if (!tasks || (favourite && !(set & OFFERED)))
+         return false;
+      index = tasks >> favourite & 1 ? favourite : (unsigned)__builtin_ctz(tasks);
+   } while (!atomic_compare_exchange_weak(&threads->unclaimed, &set, set & ~(1u << index)));
+
+   if (favourite)
+      threads->asks = 0;
    threads->task(threads->data, index);
-   pthread_mutex_lock(&threads->lock);
-   threads->running--;
+   if (atomic_fetch_sub(&threads->unfinished, 1) == (CALLER_ASLEEP | 1))
+      sem_post(&threads->finished);
+   return true;
+}
+
+static bool
+has_offer(const struct sim_threads *threads)
+{
+   return threads->unclaimed > OFFERED;
+}
+
+static bool
+has_finished(const struct sim_threads *threads)
+{
+   return !threads->unfinished;
+}
+
+static bool
+spin_until(bool (*condition)(const struct sim_threads *), const struct sim_threads *threads)
+{
+   uint64_t deadline = 0;
+
+   while (!condition(threads)) {
+      uint64_t now = sim_clock_ns();
+
+      if (deadline && now > deadline)
+         return false;
+      if (!deadline)
+         deadline = now + SPIN_NS;
+#ifdef __x86_64__
+      for (unsigned i = 0; i < 4; i++)
+         __builtin_ia32_pause();
+#endif
+   }
+   return true;
+}
+
+static void
+sleep_on(sem_t *semaphore)
+{
+   /* Only a signal makes it fail. */
+   while (sem_wait(semaphore))
+      continue;
 }
 
 static void *
 help(void *data)
 {
-   struct sim_threads *threads = data;
+   struct helper *helper = data;
+   struct sim_threads *threads = helper->threads;
 
-   pthread_mutex_lock(&threads->lock);
    while (!threads->quit) {
-      if (threads->help_wanted && threads->next < threads->count) {
-         run_next_task(threads);
-         pthread_cond_signal(&threads->finished);
+      if (spin_until(has_offer, threads)) {
+         run_a_task(threads, helper - threads->helpers + 1);
       } else {
-         pthread_cond_wait(&threads->wanted, &threads->lock);
+         threads->sleepers++;
+         sleep_on(&threads->wanted);
       }
    }
-   pthread_mutex_unlock(&threads->lock);
    return NULL;
 }
 
@@ -65,78 +137,92 @@ start_helpers(struct sim_threads *threads)
    /* The program's signals are for its own threads. */
    sigfillset(&all);
    pthread_sigmask(SIG_BLOCK, &all, &saved);
-   while (threads->helper_count < threads->max_helpers &&
-          pthread_create(&threads->helpers[threads->helper_count], NULL, help, threads) == 0)
-      threads->helper_count++;
+   for (; threads->helper_count < threads->max_helpers; threads->helper_count++) {
+      struct helper *helper = &threads->helpers[threads->helper_count];
+
+      helper->threads = threads;
+      if (pthread_create(&helper->thread, NULL, help, helper))
+         break;
+   }
    threads->max_helpers = threads->helper_count;
    pthread_sigmask(SIG_SETMASK, &saved, NULL);
+}
+
+/* In a new process too, which leaves the parent's helpers behind. */
+static void
+adopt(struct sim_threads *threads)
+{
+   pid_t process = getpid();
+
+   if (threads->process == process)
+      return;
+
+   threads->process = process;
+   threads->helper_count = 0;
+   threads->sleepers = 0;
+   sem_init(&threads->wanted, false, 0);
+   sem_init(&threads->finished, false, 0);
 }
 
 struct sim_threads *
 sim_threads_create(unsigned max_helpers, sim_task *task, void *data)
 {
-   struct sim_threads *threads = calloc(1, sizeof(*threads) + max_helpers * sizeof(pthread_t));
+   struct sim_threads *threads = calloc(1, sizeof(*threads) + max_helpers * sizeof(struct helper));
 
    if (!threads)
       return NULL;
 
-   threads->process = getpid();
    threads->task = task;
    threads->data = data;
    threads->max_helpers = max_helpers;
-   pthread_mutex_init(&threads->lock, NULL);
-   pthread_cond_init(&threads->wanted, NULL);
-   pthread_cond_init(&threads->finished, NULL);
+   adopt(threads);
    return threads;
 }
 
 void
 sim_threads_destroy(struct sim_threads *threads)
 {
-   if (!threads || threads->process != getpid()) {
-      free(threads);
+   if (!threads)
       return;
-   }
 
-   pthread_mutex_lock(&threads->lock);
+   adopt(threads);
    threads->quit = true;
-   pthread_cond_broadcast(&threads->wanted);
-   pthread_mutex_unlock(&threads->lock);
-
    for (unsigned i = 0; i < threads->helper_count; i++)
-      pthread_join(threads->helpers[i], NULL);
-   pthread_cond_destroy(&threads->finished);
-   pthread_cond_destroy(&threads->wanted);
-   pthread_mutex_destroy(&threads->lock);
+      sem_post(&threads->wanted);
+   for (unsigned i = 0; i < threads->helper_count; i++)
+      pthread_join(threads->helpers[i].thread, NULL);
+   sem_destroy(&threads->finished);
+   sem_destroy(&threads->wanted);
    free(threads);
 }
 
 void
-sim_threads_run(struct sim_threads *threads, unsigned count)
+sim_threads_run(struct sim_threads *threads, uint32_t tasks)
 {
-   pthread_mutex_lock(&threads->lock);
-   threads->next = 0;
-   threads->count = count;
-   threads->help_wanted = false;
+   threads->caller = pthread_self();
+   threads->unfinished = __builtin_popcount(tasks);
+   threads->unclaimed = tasks;
 
-   while (threads->next < count)
-      run_next_task(threads);
-   while (threads->running)
-      pthread_cond_wait(&threads->finished, &threads->lock);
-   pthread_mutex_unlock(&threads->lock);
+   while (run_a_task(threads, 0))
+      continue;
+   if (!spin_until(has_finished, threads) && atomic_fetch_or(&threads->unfinished, CALLER_ASLEEP))
+      sleep_on(&threads->finished);
 }
 
 void
 sim_threads_ask_for_help(struct sim_threads *threads)
 {
-   pthread_mutex_lock(&threads->lock);
-   bool wake =
-      !threads->help_wanted && threads->next < threads->count && threads->process == getpid();
-   threads->help_wanted = true;
-   if (wake && threads->helper_count < threads->max_helpers)
-      start_helpers(threads);
-   pthread_mutex_unlock(&threads->lock);
+   if (!pthread_equal(pthread_self(), threads->caller) || !threads->max_helpers ||
+       !(threads->unclaimed & ~OFFERED))
+      return;
 
-   if (wake)
-      pthread_cond_broadcast(&threads->wanted);
+   threads->unclaimed |= OFFERED;
+   if (++threads->asks % ASKS_TO_WAKE)
+      return;
+
+   adopt(threads);
+   if (threads->helper_count < threads->max_helpers)
+      start_helpers(threads);
+   for (unsigned count = atomic_exchange(&threads->sleepers, 0); count; count--)
+      sem_post(&threads->wanted);
 }

@@ -144,6 +144,7 @@ struct sim_core {
    struct mygpu_sim_counters counters;
    /* The value of counters.warp_insns at which to call sim_core_poll. */
    uint64_t next_poll;
+   uint32_t poll_interval;
    uint8_t local_memory[SIM_LOCAL_MEM_SIZE];
 };
 
