@@ -74,6 +74,17 @@ group_mask(const struct sim_warp *warp, bool masked, unsigned group)
 #endif
 }
 
+static ALWAYS_INLINE vec
+select_active(const struct sim_warp *warp, unsigned group, vec if_active, vec otherwise)
+{
+#ifdef __AVX512F__
+   return (vec)_mm512_mask_mov_epi32((__m512i)otherwise, group_bits(warp, group),
+                                     (__m512i)if_active);
+#else
+   return vec_select(group_mask(warp, true, group), if_active, otherwise);
+#endif
+}
+
 /* A bit for each group with an active lane. */
 static ALWAYS_INLINE uint32_t
 active_groups(const struct sim_warp *warp)
@@ -104,7 +115,7 @@ write_result(struct sim_warp *warp, struct sim_insn *insn, bool masked, const ve
    vec *rd = (vec *)sim_register(warp, insn->rd);
 
    foreach_group(g)
-      rd[g] = masked ? vec_select(group_mask(warp, true, g), result[g], rd[g]) : result[g];
+      rd[g] = masked ? select_active(warp, g, result[g], rd[g]) : result[g];
 }
 
 static ALWAYS_INLINE bool
@@ -200,7 +211,7 @@ compute_addresses(struct sim_warp *warp, struct sim_insn *insn, bool masked, uin
    vec leader = vec_splat(leader_source(warp, insn, masked, 0)), unusual = {0};
 
    foreach_group(g) {
-      vec address = masked ? vec_select(group_mask(warp, true, g), base[g], leader) : base[g];
+      vec address = masked ? select_active(warp, g, base[g], leader) : base[g];
 
       address += offset;
       unusual |= (address & (size - 1)) | (vec)(address >= limit);

@@ -132,7 +132,7 @@ gather(struct sim_warp *warp, struct sim_insn *insn, bool masked, unsigned size,
       vec value = vec_gather(warp->memory, &((vec *)warp->scratch)[g], size);
       if (is_signed)
          value = (vec)((ivec)(value << spare) >> spare);
-      rd[g] = masked ? vec_select(group_mask(warp, true, g), value, rd[g]) : value;
+      rd[g] = masked ? select_active(warp, g, value, rd[g]) : value;
    }
    return true;
 }

@@ -14,7 +14,8 @@
 
 /* The texels that a warp reads of one level each. Taps go along u first. */
 struct footprint {
-   const vec *levels;
+   /* Inactive lanes have the leader's, and so read nothing that active ones do not. */
+   vec coords[2][GROUPS], levels[GROUPS];
    /* The lanes whose colour matters. */
    uint32_t lanes;
    unsigned taps;
@@ -71,14 +72,14 @@ locate_on_axis(const struct sim_tex_stage *stage, bool is_june, unsigned axis, u
 
 /* Finds a group's texels, as if every lane's level were at the given address. */
 static ALWAYS_INLINE void
-locate(struct sim_warp *warp, struct sim_insn *insn, const struct sim_tex_stage *stage,
-       bool is_june, unsigned g, vec level, uint32_t address, struct footprint *footprint)
+locate(const struct sim_tex_stage *stage, bool is_june, unsigned g, vec level, uint32_t address,
+       struct footprint *footprint)
 {
    unsigned texel_log2 = mygpu_tex_texel_size_log2(stage->format);
    vec pitch_log2 = (stage->size_log2[0] - level + texel_log2) & 31, x[2], y[2];
 
-   locate_on_axis(stage, is_june, 0, g, source(warp, insn, 0)[g], level, footprint, x);
-   locate_on_axis(stage, is_june, 1, g, source(warp, insn, 1)[g], level, footprint, y);
+   locate_on_axis(stage, is_june, 0, g, footprint->coords[0][g], level, footprint, x);
+   locate_on_axis(stage, is_june, 1, g, footprint->coords[1][g], level, footprint, y);
 #pragma GCC unroll 4
    for (unsigned tap = 0; tap < MAX_TAPS; tap++) {
       footprint->addresses[tap][g] =
@@ -86,51 +87,62 @@ locate(struct sim_warp *warp, struct sim_insn *insn, const struct sim_tex_stage 
    }
 }
 
-static uint32_t
-level_address(const struct sim_tex_stage *stage, uint32_t level)
-{
-   return stage->address + stage->level_offsets[level % MYGPU_TEX_LEVELS];
-}
-
 static ALWAYS_INLINE uint32_t
 lane_level(const struct footprint *footprint, unsigned lane)
 {
-   return footprint->levels[lane / VEC_LANES][lane % VEC_LANES];
+   return ((const uint32_t *)footprint->levels)[lane];
 }
 
 static ALWAYS_INLINE void
-locate_in_one_level(struct sim_warp *warp, struct sim_insn *insn,
-                    const struct sim_tex_stage *restrict stage, bool is_june,
+locate_in_one_level(struct sim_warp *warp, const struct sim_tex_stage *restrict stage, bool is_june,
                     struct footprint *footprint)
 {
    uint32_t level = lane_level(footprint, warp->leader) % MYGPU_TEX_LEVELS;
 
-   foreach_bit(g, active_groups(warp))
-      locate(warp, insn, stage, is_june, g, vec_splat(level), level_address(stage, level),
-             footprint);
+   foreach_group(g) {
+      if (group_bits(warp, g)) {
+         locate(stage, is_june, g, vec_splat(level), stage->address + stage->level_offsets[level],
+                footprint);
+      }
+   }
 }
 
-static ATTRIBUTE_NOINLINE void
-locate_in_mixed_levels(struct sim_warp *warp, struct sim_insn *insn,
-                       const struct sim_tex_stage *stage, bool is_june, struct footprint *footprint)
+static ALWAYS_INLINE vec
+level_addresses(const struct sim_tex_stage *stage, vec levels)
 {
-   for (unsigned g = 0; g < GROUPS; g++)
-      locate(warp, insn, stage, is_june, g, footprint->levels[g] % MYGPU_TEX_LEVELS, 0, footprint);
+   vec offsets = {0};
+
+#pragma GCC unroll 4
+   for (unsigned first = 0; first < MYGPU_TEX_LEVELS; first += VEC_LANES) {
+      offsets = vec_select(
+         (vec)(levels % MYGPU_TEX_LEVELS >= first),
+         vec_permute(vec_load((const uint8_t *)&stage->level_offsets[first]), levels), offsets);
+   }
+   return stage->address + offsets;
+}
+
+static ALWAYS_INLINE void
+locate_in_mixed_levels(struct sim_warp *warp, const struct sim_tex_stage *restrict stage,
+                       bool is_june, struct footprint *footprint)
+{
+   vec starts[GROUPS];
+
+   foreach_group(g) {
+      locate(stage, is_june, g, footprint->levels[g] % MYGPU_TEX_LEVELS, 0, footprint);
+      starts[g] = level_addresses(stage, footprint->levels[g]);
+   }
 
    for (unsigned tap = 0; tap < footprint->taps; tap++) {
       vec *addresses = footprint->addresses[tap];
 
       /* Erratum T2: equal offsets are taken for one word, whatever their levels. */
       bool merged =
-         is_june && warp->mask & 1 && is_sequence(warp, true, addresses, addresses[0][0], 0);
+         is_june && warp->mask & 1 && is_sequence(warp, false, addresses, addresses[0][0], 0);
+      uint32_t first_word = (addresses[0][0] + starts[0][0]) & ~3u;
 
-      for (unsigned lane = 0; lane < SIM_LANES; lane++)
-         addresses[lane / VEC_LANES][lane % VEC_LANES] +=
-            level_address(stage, lane_level(footprint, lane));
-
-      uint32_t first_word = addresses[0][0] & ~3u;
       foreach_group(g) {
-         if (merged)
+         addresses[g] += starts[g];
+         if (unlikely(merged))
             addresses[g] = first_word | (addresses[g] & 3);
          addresses[g] %= MYGPU_MEM_TEX_END;
       }
@@ -291,11 +303,9 @@ blend_even_bytes(vec t0, vec t1, vec t2, vec t3, hvec along_u, hvec along_v)
 }
 
 static ALWAYS_INLINE vec
-read_tap(const uint8_t *memory, const struct sim_tex_stage *stage, bool is_june,
-         enum mygpu_tex_format format, const struct footprint *footprint, unsigned tap, unsigned g)
+with_border(const struct sim_tex_stage *stage, bool is_june, const struct footprint *footprint,
+            unsigned tap, unsigned g, vec texel)
 {
-   vec texel = fetch(memory, format, &footprint->addresses[tap][g]);
-
    for (unsigned axis = 0; axis < 2; axis++) {
       if (has_border(stage, is_june, axis))
          texel = vec_select(footprint->outside[axis][tap >> axis & 1][g], vec_splat(stage->border),
@@ -310,12 +320,25 @@ filter(const uint8_t *memory, const struct sim_tex_stage *stage, bool is_june,
 {
    vec t[MAX_TAPS];
 
-   if (footprint->taps == 1)
-      return read_tap(memory, stage, is_june, format, footprint, 0, g);
+   if (footprint->taps == 1) {
+      return with_border(stage, is_june, footprint, 0, g,
+                         fetch(memory, format, &footprint->addresses[0][g]));
+   }
 
+#pragma GCC unroll 2
+   for (unsigned tap = 0; tap < MAX_TAPS; tap += 2) {
+      const vec *left = &footprint->addresses[tap][g], *right = &footprint->addresses[tap + 1][g];
+
+      if (format == MYGPU_TEX_FORMAT_A8R8G8B8) {
+         vec_gather_neighbours(memory, left, right, &t[tap]);
+      } else {
+         t[tap] = fetch(memory, format, left);
+         t[tap + 1] = fetch(memory, format, right);
+      }
+   }
 #pragma GCC unroll 4
    for (unsigned tap = 0; tap < MAX_TAPS; tap++)
-      t[tap] = read_tap(memory, stage, is_june, format, footprint, tap, g);
+      t[tap] = with_border(stage, is_june, footprint, tap, g, t[tap]);
 
    hvec along_u = (hvec)(footprint->weights[0][g] | footprint->weights[0][g] << 16);
    hvec along_v = (hvec)(footprint->weights[1][g] | footprint->weights[1][g] << 16);
@@ -329,6 +352,15 @@ stage_of(const struct sim_warp *warp, const struct sim_insn *insn)
    return &warp->dev->tex.stages[insn->imm & ~MYGPU_ISA_TEX_OCTOBER];
 }
 
+static ALWAYS_INLINE void
+copy_for_every_lane(const struct sim_warp *warp, const vec *values, vec *copy)
+{
+   vec leader = vec_splat(((const uint32_t *)values)[warp->leader]);
+
+   foreach_group(g)
+      copy[g] = select_active(warp, g, values[g], leader);
+}
+
 static ALWAYS_INLINE bool
 sample_level(struct sim_warp *warp, struct sim_insn *insn, bool is_june, const vec *levels,
              uint32_t lanes, vec *colours)
@@ -336,15 +368,18 @@ sample_level(struct sim_warp *warp, struct sim_insn *insn, bool is_june, const v
    const struct sim_tex_stage *stage = stage_of(warp, insn);
    struct footprint footprint;
 
-   footprint.levels = levels;
+   copy_for_every_lane(warp, source(warp, insn, 0), footprint.coords[0]);
+   copy_for_every_lane(warp, source(warp, insn, 1), footprint.coords[1]);
+   copy_for_every_lane(warp, levels, footprint.levels);
    footprint.lanes = lanes;
    footprint.taps = stage->bilinear ? MAX_TAPS : 1;
 
-   bool one_level = is_sequence(warp, true, levels, lane_level(&footprint, warp->leader), 0);
+   bool one_level =
+      is_sequence(warp, false, footprint.levels, ((const uint32_t *)levels)[warp->leader], 0);
    if (one_level)
-      locate_in_one_level(warp, insn, stage, is_june, &footprint);
+      locate_in_one_level(warp, stage, is_june, &footprint);
    else
-      locate_in_mixed_levels(warp, insn, stage, is_june, &footprint);
+      locate_in_mixed_levels(warp, stage, is_june, &footprint);
 
    if (warp->strict && !check(warp, insn, stage, &footprint, one_level))
       return false;

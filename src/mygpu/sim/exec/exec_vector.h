@@ -148,6 +148,27 @@ vec_gather(const uint8_t *base, const vec *offsets, unsigned size)
 
 #endif
 
+/* Two gathers of words below 2 GiB, where the second is usually just after the first. */
+static ALWAYS_INLINE void
+vec_gather_neighbours(const uint8_t *base, const vec *first, const vec *second, vec words[2])
+{
+#ifdef __AVX512F__
+   const __m256i *halves = (const __m256i *)first;
+   __m512i low = _mm512_i32gather_epi64(halves[0], base, 1);
+   __m512i high = _mm512_i32gather_epi64(halves[1], base, 1);
+   __mmask16 apart = _mm512_cmpneq_epi32_mask((__m512i)(*first + 4), (__m512i)*second);
+
+   for (unsigned i = 0; i < 2; i++)
+      words[i] = (vec)_mm512_permutex2var_epi32(low, (__m512i)(2 * VEC_LANE_INDICES + i), high);
+   if (apart)
+      words[1] =
+         (vec)_mm512_mask_i32gather_epi32((__m512i)words[1], apart, (__m512i)*second, base, 1);
+#else
+   words[0] = vec_gather(base, first, sizeof(uint32_t));
+   words[1] = vec_gather(base, second, sizeof(uint32_t));
+#endif
+}
+
 static ALWAYS_INLINE vec
 vec_load(const uint8_t *source)
 {
