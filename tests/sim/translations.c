@@ -5,10 +5,12 @@
  * the instructions that they count with those of a model that only interprets.
  */
 
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "program.h"
+#include "random.h"
 #include "tap.h"
 #include "util/macros.h"
 
@@ -63,8 +65,7 @@ struct generator {
 static uint32_t
 below(struct generator *g, uint64_t limit)
 {
-   g->state = g->state * 6364136223846793005u + 1442695040888963407u;
-   return (g->state >> 32) * limit >> 32;
+   return random_below(&g->state, limit);
 }
 
 static uint32_t
@@ -410,6 +411,7 @@ run(struct device *dev, const struct program *p, uint32_t address, struct memory
    device_flush(dev);
    device_prepare_launch(dev, CODE, 0, 1);
    device_launch(dev);
+   device_flush(dev);
    if (!device_read(dev, MEMORY, memory, sizeof(*memory)))
       return 0;
 
@@ -418,7 +420,7 @@ run(struct device *dev, const struct program *p, uint32_t address, struct memory
 }
 
 static bool
-models_agree(struct device devices[2], bool strict, uint64_t seed)
+programs_agree(struct device devices[2], bool strict, uint64_t seed)
 {
    static struct memory memories[2];
    struct generator g = {.state = seed, .strict = strict};
@@ -437,35 +439,51 @@ models_agree(struct device devices[2], bool strict, uint64_t seed)
           !memcmp(&memories[0], &memories[1], sizeof(memories[0]));
 }
 
+static void
+compare_programs(struct device devices[2], const char *shape, uint64_t first, uint64_t count)
+{
+   uint64_t seed = first;
+
+   while (seed - first < count && programs_agree(devices, strstr(shape, "strict"), seed))
+      seed++;
+   if (seed - first < count)
+      printf("# they differ for seed %" PRIu64 "\n", seed);
+   tap_case(seed - first == count, "%" PRIu64 " random programs on %s", count, shape);
+}
+
 int
 main(int argc, char **argv)
 {
+   static const char *const shapes[] = {
+      "threads=32",
+      "threads=32,strict",
+      "threads=32,revision=july",
+      "threads=32,revision=october,strict",
+      "threads=16",
+      "threads=16,strict",
+      "threads=8,revision=october",
+      "threads=8,strict",
+      "threads=4",
+      "threads=4,strict",
+   };
+
    if (argc < 3) {
       fprintf(stderr, "usage: %s MODEL INTERPRETING-MODEL [FIRST-SEED [COUNT]]\n", argv[0]);
       return 2;
    }
-   unsigned long first = argc > 3 ? strtoul(argv[3], NULL, 0) : 0;
-   unsigned long count = argc > 4 ? strtoul(argv[4], NULL, 0) : 100;
+   uint64_t first = argc > 3 ? strtoull(argv[3], NULL, 0) : 0;
+   uint64_t count = argc > 4 ? strtoull(argv[4], NULL, 0) : 100;
 
-   for (unsigned variant = 0; variant < 8; variant++) {
-      unsigned long seed = first + variant * count, end = seed + count;
-      bool strict = variant % 2;
+   for (unsigned i = 0; i < ARRAY_SIZE(shapes); i++, first += count) {
       struct device devices[2];
       char shape[64];
 
-      snprintf(shape, sizeof(shape), "cores=1,threads=%u%s", 32u >> variant / 2,
-               strict ? ",strict" : "");
-      for (unsigned i = 0; i < 2; i++)
-         device_open(&devices[i], argv[1 + i], shape);
-
-      while (seed < end && models_agree(devices, strict, seed))
-         seed++;
-      if (seed < end)
-         printf("# they differ for seed %lu\n", seed);
-      tap_case(seed == end, "%lu random programs on %s", count, shape);
-
-      for (unsigned i = 0; i < 2; i++)
-         device_close(&devices[i]);
+      snprintf(shape, sizeof(shape), "cores=1,%s", shapes[i]);
+      device_open(&devices[0], argv[1], shape);
+      device_open(&devices[1], argv[2], shape);
+      compare_programs(devices, shape, first, count);
+      device_close(&devices[0]);
+      device_close(&devices[1]);
    }
    return tap_finish();
 }

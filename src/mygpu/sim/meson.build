@@ -45,6 +45,7 @@ libmygpu_sim_common = static_library(
     'jit/jit_flow.c',
     'jit/jit_integer.c',
     'jit/jit_memory.c',
+    'jit/jit_multiply_add.c',
     'jit/jit_routines.c',
     'jit/jit_shuffle.c',
     'jit/jit_tests.c',

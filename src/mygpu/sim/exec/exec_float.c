@@ -103,7 +103,7 @@ finish_exactly(struct sim_warp *warp, struct sim_insn *insn, enum mygpu_opcode o
    return finish_from_scratch(warp, insn, true);
 }
 
-/* The estimates flush tiny results, and lose a zero product's sign, as June's FPU does. */
+/* The estimates may flush tiny results, and lose a zero product's sign, as June's FPU does. */
 static ALWAYS_INLINE struct estimate
 repair(enum mygpu_opcode op, vec a, vec b, vec c, struct estimate e)
 {

@@ -86,10 +86,10 @@ static void
 with_float_mode(void (*function)(struct sim_core *), struct sim_core *core)
 {
 #ifdef __AVX2__
-   /* Rounding to nearest, and flushing results but not operands, as the hardware does. */
+   /* Rounding to nearest, and flushing results but not operands if the hardware does. */
    unsigned saved = _mm_getcsr();
 
-   _mm_setcsr(_MM_MASK_MASK | _MM_FLUSH_ZERO_ON);
+   _mm_setcsr(_MM_MASK_MASK | (core->dev->config.errata.fpu ? _MM_FLUSH_ZERO_ON : 0));
    function(core);
    _mm_setcsr(saved);
    /* The handlers are built without this instruction, which would slow each of them down. */

@@ -42,7 +42,8 @@ enum {
    JIT_T2,
    /* With AVX2, not zero in the lanes that are in doubt. */
    JIT_DOUBT,
-   JIT_FIRST_VALUE,
+   JIT_NARROW_TEMPORARIES,
+   JIT_WIDE_TEMPORARIES = 7,
 };
 
 #define JIT_WARP_FIELD(field) x86_mem(JIT_WARP, offsetof(struct sim_warp, field))
@@ -54,6 +55,7 @@ enum {
    X(ONE, 1)                                        \
    X(SHIFT_MASK, 31)                                \
    X(LOW_HALF, UINT16_MAX)                          \
+   X(HIGH_HALF, UINT32_MAX << 16)                   \
    X(LAST_LANE, lanes - 1)                          \
    X(LANE, lane)                                    \
    X(LANE_BIT, 1u << lane)                          \
@@ -66,6 +68,7 @@ enum {
    X(CANONICAL_NAN, 0x7fc00000)                     \
    X(MIN_NORMAL, SIM_FLOAT_MIN_NORMAL)              \
    X(ROOT_OF_MIN_NORMAL, SIM_FLOAT_POWER_OF_2(-63)) \
+   X(TINY_FACTOR, SIM_FLOAT_POWER_OF_2(-48))        \
    X(TWO_TO_16, SIM_FLOAT_POWER_OF_2(16))           \
    X(F3_ERROR_GAIN, SIM_F3_ERROR_GAIN)              \
    X(F3_FACTOR_BITS, SIM_F3_FACTOR_BITS)            \
@@ -98,7 +101,9 @@ struct sim_jit {
 
    /* AVX-512, or else AVX2. */
    bool wide;
-   unsigned vector_size, vector_count, groups;
+   unsigned vector_size, groups;
+   /* The vector registers that hold values. */
+   uint32_t value_vectors;
 
    /* NULL if the system refuses memory that is both writable and executable. */
    uint8_t *memory;
@@ -240,6 +245,7 @@ enum jit_test {
    JIT_SHARE_BITS,
    /* With AVX-512 alone. */
    JIT_NOT_GREATER,
+   JIT_BELOW,
 };
 
 /* Tests a against b in each lane, for one of the next three. The spare is not b. */
@@ -257,6 +263,9 @@ void jit_doubt(struct jit_block *block, enum jit_test test, unsigned spare, unsi
                struct x86_operand b);
 void jit_doubt_unless_zero(struct jit_block *block, enum jit_test test, unsigned spare, unsigned a,
                            struct x86_operand b, unsigned value);
+/* With AVX-512: doubts the result if any lane passes, active or not. */
+void jit_doubt_any_lane(struct jit_block *block, enum jit_test test, unsigned a,
+                        struct x86_operand b);
 void jit_jump_if_in_doubt(struct jit_block *block, const uint8_t *target);
 /*
  * Jumps unless the first source, whose pattern is not known, has this one. Leaves lane 0's value in
@@ -278,6 +287,7 @@ bool jit_emit_access(struct jit_block *block);
 bool jit_emit_shuffle(struct jit_block *block);
 bool jit_emit_flow(struct jit_block *block);
 
+void jit_emit_multiply_add(struct jit_block *block, const struct jit_operands *o, unsigned op);
 void jit_emit_lanewise(struct jit_block *block, struct jit_lanewise how, bool raw_nans);
 
 /* Whether it may jump, or change the mask. */

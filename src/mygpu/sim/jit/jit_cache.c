@@ -42,7 +42,8 @@ create(const struct sim_warp *warp)
 
    jit->vector_size = warp->dev->handlers->vector_size;
    jit->wide = jit->vector_size == JIT_MAX_VECTOR_SIZE;
-   jit->vector_count = jit->wide ? JIT_MAX_VECTORS : JIT_MAX_VECTORS / 2;
+   jit->value_vectors = jit->wide ? UINT32_MAX << JIT_WIDE_TEMPORARIES
+                                  : (uint16_t)(UINT32_MAX << JIT_NARROW_TEMPORARIES);
    jit->groups = DIV_ROUND_UP(warp->lanes * JIT_WORD, jit->vector_size);
    fill_constants(jit, warp->lanes);
 

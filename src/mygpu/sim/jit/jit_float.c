@@ -47,30 +47,6 @@ emit_multiply(struct jit_block *block, const struct jit_operands *o, unsigned un
    jit_emit_commutative(block, o, VFMADD231PS);
 }
 
-/* sim_fpu.h explains the test, which also catches NaNs. */
-static void
-emit_multiply_add(struct jit_block *block, const struct jit_operands *o, unsigned op)
-{
-   bool swap = o->a.is_memory && !o->b.is_memory;
-   unsigned a = jit_in_register(block, swap ? o->b : o->a, JIT_T0), c = o->result;
-   struct x86_operand b = swap ? o->a : o->b;
-
-   jit_copy(block, c, o->c);
-   jit_vector(block, VMULPS, JIT_T1, a, b);
-   jit_vector(block, VFMSUB231PS, JIT_T1, a, b);
-   jit_copy(block, JIT_T2, x86_reg(c));
-   jit_vector(block, VFMADD231PS, JIT_T2, JIT_T1, JIT_CONSTANT(F3_ERROR_GAIN));
-   jit_doubt_unless_zero(block, JIT_FLOAT_EQUAL_OR_NAN, JIT_T2, JIT_T2, x86_reg(c), JIT_T1);
-
-   jit_vector(block, VPOR, JIT_T1, a, JIT_CONSTANT(F3_FACTOR_BITS));
-   jit_vector(block, VPOR, JIT_T2, jit_in_register(block, b, JIT_T2), JIT_CONSTANT(F3_FACTOR_BITS));
-   jit_vector(block, VFMADD213PS, JIT_T1, JIT_T2, JIT_CONSTANT(F3_LEAST_SCALE));
-   jit_vector(block, VADDPS, JIT_T2, JIT_T1, x86_reg(c));
-   jit_doubt_unless_zero(block, JIT_FLOAT_EQUAL_OR_NAN, JIT_T2, JIT_T2, x86_reg(JIT_T1), c);
-
-   jit_vector(block, op, o->result, a, b);
-}
-
 /* Its NaNs cannot be left raw, since a quotient that underflows may come out as any of them. */
 static void
 emit_divide(struct jit_block *block, const struct jit_operands *o, unsigned unused)
@@ -143,10 +119,10 @@ static const struct translation {
    struct jit_lanewise how;
    enum nans nans;
 } translations[MYGPU_OP_COUNT] = {
-   [MYGPU_OP_FMADD] = {{emit_multiply_add, VFMADD231PS}},
-   [MYGPU_OP_FMSUB] = {{emit_multiply_add, VFMSUB231PS}},
-   [MYGPU_OP_FNMSUB] = {{emit_multiply_add, VFNMADD231PS}},
-   [MYGPU_OP_FNMADD] = {{emit_multiply_add, VFNMSUB231PS}},
+   [MYGPU_OP_FMADD] = {{jit_emit_multiply_add, VFMADD231PS}, MAKES_RAW},
+   [MYGPU_OP_FMSUB] = {{jit_emit_multiply_add, VFMSUB231PS}, MAKES_RAW},
+   [MYGPU_OP_FNMSUB] = {{jit_emit_multiply_add, VFNMADD231PS}, MAKES_RAW},
+   [MYGPU_OP_FNMADD] = {{jit_emit_multiply_add, VFNMSUB231PS}, MAKES_RAW},
    [MYGPU_OP_FADD] = {{jit_emit_commutative, VADDPS}, MAKES_RAW},
    [MYGPU_OP_FSUB] = {{jit_emit_binary, VSUBPS}, MAKES_RAW},
    [MYGPU_OP_FMUL] = {{emit_multiply}, MAKES_RAW},
@@ -168,6 +144,13 @@ static const struct translation {
    [MYGPU_OP_FMV_W_X] = {{jit_emit_unary, VMOVUPS}},
 };
 
+/* Where the repaired FPU differs from June's, it agrees with the host. */
+static const struct translation repaired_translations[MYGPU_OP_COUNT] = {
+   [MYGPU_OP_FMUL] = {{jit_emit_commutative, VMULPS}, MAKES_RAW},
+   [MYGPU_OP_FDIV] = {{jit_emit_binary, VDIVPS}, MAKES_RAW},
+   [MYGPU_OP_FSQRT] = {{jit_emit_unary, VSQRTPS}, MAKES_RAW},
+};
+
 bool
 jit_emit_float(struct jit_block *block)
 {
@@ -176,9 +159,11 @@ jit_emit_float(struct jit_block *block)
    enum mygpu_isa_rounding usual =
       translation.how.emit == emit_to_int ? MYGPU_ISA_ROUND_TO_ZERO : MYGPU_ISA_ROUND_NEAREST_EVEN;
 
-   if (!translation.how.emit || insn->imm != usual)
+   if (!translation.how.emit || (insn->imm & ~SIM_FPU_REPAIRED) != usual)
       return false;
 
+   if (insn->imm & SIM_FPU_REPAIRED && repaired_translations[insn->op].how.emit)
+      translation = repaired_translations[insn->op];
    if (translation.how.emit == emit_sign && insn->rs[0] == insn->rs[1])
       translation.how.emit = emit_own_sign;
    if (translation.nans == READS_BITS)

@@ -74,7 +74,9 @@ emit_set_mask(struct jit_block *block)
 static void
 emit_vector_moves(struct jit_block *block, enum x86_vector_op move)
 {
-   for (unsigned i = JIT_FIRST_VALUE; i < block->jit->vector_count; i++) {
+   for (uint32_t left = block->jit->value_vectors; left; left &= left - 1) {
+      unsigned i = __builtin_ctz(left);
+
       jit_vector(block, move, i, 0,
                  x86_advanced(JIT_CONSTANT(saved_vectors), (int64_t)i * JIT_MAX_VECTOR_SIZE));
    }

@@ -19,6 +19,7 @@ static const struct encoding {
    [JIT_FLOAT_NAN] = {VCMPPS, X86_CMP_UNORDERED},
    [JIT_SHARE_BITS] = {VPTESTMD},
    [JIT_NOT_GREATER] = {VPCMPD, X86_CMP_LE},
+   [JIT_BELOW] = {VPCMPUD, X86_CMP_LT},
 };
 
 static void
@@ -137,6 +138,12 @@ jit_doubt_unless_zero(struct jit_block *block, enum jit_test test, unsigned spar
                       struct x86_operand b, unsigned value)
 {
    doubt(block, test, spare, a, b, &value);
+}
+
+void
+jit_doubt_any_lane(struct jit_block *block, enum jit_test test, unsigned a, struct x86_operand b)
+{
+   emit_test(block, test, JIT_K_TESTS + block->doubts++, 0, a, b);
 }
 
 void

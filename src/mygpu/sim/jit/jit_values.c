@@ -24,7 +24,7 @@ jit_reset_values(struct jit_block *block)
    memset(block->bases, -1, sizeof(block->bases));
    block->values[0].pattern = SIM_SEEN_UNIFORM;
    block->resident = block->unsaved = 0;
-   block->free_vectors = BITFIELD_MASK(block->jit->vector_count) & ~BITFIELD_MASK(JIT_FIRST_VALUE);
+   block->free_vectors = block->jit->value_vectors;
 }
 
 static void

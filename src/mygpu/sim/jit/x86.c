@@ -86,7 +86,8 @@ x86_evex(struct x86_code *code, unsigned op, unsigned reg, unsigned first,
    x86_byte(code, (7 - high) << 5 | (~reg & 16) | (op >> 8 & 3));
    x86_byte(code, (op & VEX_QUADWORDS ? 0x80 : 0) | (~first & 15) << 3 | 4 | (op >> 10 & 3));
    x86_byte(code, (op & VEX_ZEROING ? 0x80 : 0) | (op & VEX_SHORT ? 0 : 0x40) |
-                     (~(first | second.index) & 16) >> 1 | (op >> 16 & 7));
+                     (op & VEX_TOWARD_ZERO ? 0x30 : 0) | (~(first | second.index) & 16) >> 1 |
+                     (op >> 16 & 7));
    x86_byte(code, op);
    emit_operands(code, reg, second, op & VEX_WORD ? 2 : 6);
 }

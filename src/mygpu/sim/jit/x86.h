@@ -78,10 +78,12 @@ enum x86_op {
 enum {
    /* The length field is 0, whatever the width of a vector. */
    VEX_SHORT = 1 << 12,
-   /* These three matter to AVX-512 alone. The first is for a memory operand of one word. */
+   /* These matter to AVX-512 alone. The first is for a memory operand of one word. */
    VEX_WORD = 1 << 13,
    VEX_QUADWORDS = 1 << 14,
    VEX_ZEROING = 1 << 15,
+   /* Only with no operand in memory. */
+   VEX_TOWARD_ZERO = 1 << 19,
 };
 
 /* To be added to an AVX-512 instruction: only the lanes that a mask register names. */
@@ -114,7 +116,9 @@ enum x86_vector_op {
    VPSUBD = VEX(1, 1, 0xfa),
    VPADDD = VEX(1, 1, 0xfe),
    VPMULDQ = VEX(1, 2, 0x28) | VEX_QUADWORDS,
+   VPMINUD = VEX(1, 2, 0x3b),
    VPMAXSD = VEX(1, 2, 0x3d),
+   VPMAXUW = VEX(1, 2, 0x3e),
    VPMAXUD = VEX(1, 2, 0x3f),
    VPMULLD = VEX(1, 2, 0x40),
    VPSRLVD = VEX(1, 2, 0x45),
@@ -143,6 +147,7 @@ enum x86_vector_op {
    VPSCATTERDD = VEX(1, 2, 0xa0) | VEX_WORD,
    VPCMPUD = VEX(1, 3, 0x1e),
    VPCMPD = VEX(1, 3, 0x1f),
+   VRANGEPS = VEX(1, 3, 0x50),
 
    /* On AVX-512's mask registers, but encoded by x86_vex. */
    KORW = VEX(0, 1, 0x45),
@@ -158,6 +163,9 @@ enum x86_shift {
    X86_SRA = 4,
    X86_SLL = 6,
 };
+
+/* VRANGEPS's byte for the lesser of two absolute values. */
+#define X86_LEAST_MAGNITUDE 0x0a
 
 enum x86_predicate {
    X86_CMP_EQ = 0x00,
