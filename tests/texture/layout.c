@@ -41,10 +41,9 @@ random_size(unsigned max_log2)
 }
 
 static struct mygpu_image_desc
-random_image(void)
+random_image(enum mygpu_view_kind kind)
 {
    struct mygpu_image_desc desc = {
-      .target = PIPE_TEXTURE_1D + below(PIPE_MAX_TEXTURE_TYPES - PIPE_TEXTURE_1D),
       .format = formats[below(ARRAY_SIZE(formats))],
       .width = random_size(13),
       .height = random_size(13),
@@ -54,22 +53,20 @@ random_image(void)
       .sampled = below(8),
    };
 
-   switch (desc.target) {
-   case PIPE_TEXTURE_1D:
-   case PIPE_TEXTURE_1D_ARRAY:
-      desc.height = 1;
-      desc.layers = desc.target == PIPE_TEXTURE_1D ? 1 : random_size(11);
+   switch (kind) {
+   case MYGPU_VIEW_LAYERS:
+      desc.height = below(2) ? desc.height : 1;
+      desc.layers = below(3) ? random_size(11) : 1;
+      desc.samples = desc.height == 1 || below(4) ? 1 : 4;
       break;
-   case PIPE_TEXTURE_CUBE:
-   case PIPE_TEXTURE_CUBE_ARRAY:
+   case MYGPU_VIEW_FACES:
       desc.height = desc.width;
-      desc.layers = desc.target == PIPE_TEXTURE_CUBE ? 6 : 6 * random_size(8);
+      desc.layers = below(2) ? 6 : 6 * random_size(8);
       break;
-   case PIPE_TEXTURE_3D:
+   case MYGPU_VIEW_SLICES:
       desc.depth = random_size(9);
       break;
    default:
-      desc.layers = desc.target == PIPE_TEXTURE_2D_ARRAY ? random_size(11) : 1;
       desc.samples = below(4) ? 1 : 4;
    }
 
@@ -117,11 +114,11 @@ last_tex_tap(uint64_t coord, unsigned size_log2)
 
 static bool
 tex_stays_in_its_level(const struct mygpu_image_desc *desc, const struct mygpu_layout *layout,
-                       unsigned *levels_on_tex)
+                       enum mygpu_view_kind kind, unsigned *levels_on_tex)
 {
    unsigned first = below(desc->levels);
    const struct mygpu_view_desc view = {
-      .target = desc->target,
+      .kind = kind,
       .format = desc->format,
       .address = ADDRESS,
       .width = desc->width,
@@ -164,7 +161,6 @@ too_large_is_refused(void)
 {
    struct mygpu_layout layout;
    struct mygpu_image_desc desc = {
-      .target = PIPE_TEXTURE_2D_ARRAY,
       .format = PIPE_FORMAT_R32G32B32A32_FLOAT,
       .width = MYGPU_MAX_IMAGE_SIZE,
       .height = MYGPU_MAX_IMAGE_SIZE,
@@ -194,7 +190,8 @@ main(int argc, char **argv)
    srand48(argc > 1 ? strtol(argv[1], NULL, 0) : 1);
 
    for (unsigned round = 0; round < ROUNDS; round++) {
-      struct mygpu_image_desc desc = random_image();
+      enum mygpu_view_kind kind = below(MYGPU_VIEW_SLICES + 1);
+      struct mygpu_image_desc desc = random_image(kind);
       struct mygpu_layout layout;
 
       if (!mygpu_layout_init(&layout, &desc))
@@ -202,10 +199,10 @@ main(int argc, char **argv)
 
       laid_out++;
       if (!texels_are_apart(&desc, &layout) ||
-          !tex_stays_in_its_level(&desc, &layout, &levels_on_tex)) {
-         printf("%s, target %u, %ux%ux%u, %u layers, %u levels, %u samples\n",
-                util_format_short_name(desc.format), desc.target, desc.width, desc.height,
-                desc.depth, desc.layers, desc.levels, desc.samples);
+          !tex_stays_in_its_level(&desc, &layout, kind, &levels_on_tex)) {
+         printf("%s, kind %u, %ux%ux%u, %u layers, %u levels, %u samples\n",
+                util_format_short_name(desc.format), kind, desc.width, desc.height, desc.depth,
+                desc.layers, desc.levels, desc.samples);
          return EXIT_FAILURE;
       }
    }

@@ -5,6 +5,7 @@ foreach name : ['formats', 'layout']
     name,
     name + '.c',
     c_args : mygpu_c_args,
+    include_directories : mesa.get_variable('inc_gallium'),
     dependencies : [mesa.get_variable('idep_mygpu_pipeline'), dep_m],
   )
   test('texture ' + name, program, suite : 'mygpu')

@@ -13,7 +13,7 @@ static_assert(offsetof(struct mygpu_descriptor, level) == MYGPU_LINE_SIZE, "so i
 static uint32_t
 stacked_images(const struct mygpu_view_desc *view, unsigned level)
 {
-   return view->target == PIPE_TEXTURE_3D ? u_minify(view->depth, view->first_level + level)
+   return view->kind == MYGPU_VIEW_SLICES ? u_minify(view->depth, view->first_level + level)
                                           : view->layers;
 }
 
@@ -22,8 +22,8 @@ describe_level(const struct mygpu_layout *layout, const struct mygpu_view_desc *
                unsigned level)
 {
    const struct mygpu_level_layout *place = &layout->level[view->first_level + level];
-   bool cube = view->target == PIPE_TEXTURE_CUBE || view->target == PIPE_TEXTURE_CUBE_ARRAY;
-   uint32_t first_layer = view->target == PIPE_TEXTURE_3D ? 0 : view->first_layer;
+   bool cube = view->kind == MYGPU_VIEW_FACES;
+   uint32_t first_layer = view->kind == MYGPU_VIEW_SLICES ? 0 : view->first_layer;
 
    struct mygpu_level_descriptor out = {
       .address = view->address + place->offset + first_layer * place->layer_stride,
@@ -66,7 +66,7 @@ describe_tex_wrapping(const struct mygpu_view_desc *view, struct mygpu_descripto
    tex->size_log2[1] = util_logbase2(size[1]);
    tex->levels[1] = MIN2(tex->levels[0], tex->size_log2[1] + 1);
    tex->can_wrap[0] = size[0] == 1u << tex->size_log2[0];
-   tex->can_wrap[1] = size[1] == 1u << tex->size_log2[1] && view->target == PIPE_TEXTURE_2D;
+   tex->can_wrap[1] = size[1] == 1u << tex->size_log2[1] && view->kind == MYGPU_VIEW_2D;
 
    for (unsigned axis = 0; axis < 2; axis++) {
       unsigned bits = tex->size_log2[axis] + MYGPU_TEX_WEIGHT_BITS;

@@ -64,8 +64,16 @@ struct mygpu_tex_view {
    uint32_t level_offset[MYGPU_MAX_LEVELS];
 };
 
+/* One 2D image, or what a level stacks. A 1D view is of layers. */
+enum mygpu_view_kind {
+   MYGPU_VIEW_2D,
+   MYGPU_VIEW_LAYERS,
+   MYGPU_VIEW_FACES,
+   MYGPU_VIEW_SLICES,
+};
+
 struct mygpu_view_desc {
-   enum pipe_texture_target target;
+   enum mygpu_view_kind kind;
    enum pipe_format format;
    /* The image's device address, and the size of its level 0. */
    uint32_t address;

@@ -53,8 +53,9 @@ static bool
 worth_padding(const struct mygpu_image_desc *desc)
 {
    enum mygpu_tex_format tex_format;
+   uint64_t rows = (uint64_t)desc->height * desc->depth * MAX2(desc->layers, 1);
 
-   return desc->sampled && desc->samples <= 1 &&
+   return desc->sampled && desc->samples <= 1 && rows <= 1 << MYGPU_TEX_MAX_SIZE_LOG2 &&
           mygpu_tex_format_for(util_format_linear(desc->format), &tex_format);
 }
 
@@ -79,8 +80,6 @@ mygpu_layout_init(struct mygpu_layout *layout, const struct mygpu_image_desc *de
 {
    *layout = (struct mygpu_layout){0};
 
-   if (desc->target == PIPE_BUFFER)
-      return set_size(layout, desc->width);
    if (!within_limits(desc))
       return false;
 

@@ -8,7 +8,6 @@
 #include <stdint.h>
 
 #include "mygpu/hw/mygpu_regs.h"
-#include "pipe/p_defines.h"
 #include "util/format/u_formats.h"
 
 #define MYGPU_MAX_LEVELS     14
@@ -16,7 +15,6 @@
 #define MYGPU_MAX_SAMPLES    4
 
 struct mygpu_image_desc {
-   enum pipe_texture_target target;
    enum pipe_format format;
    uint32_t width, height, depth;
    /* Counts cube faces. */

@@ -10,6 +10,7 @@ files_mygpu = files(
   'mygpu_clear.c',
   'mygpu_constants.c',
   'mygpu_context.c',
+  'mygpu_copies.c',
   'mygpu_counters.c',
   'mygpu_debug.c',
   'mygpu_draw.c',
@@ -20,6 +21,7 @@ files_mygpu = files(
   'mygpu_indices.c',
   'mygpu_kernel.c',
   'mygpu_launch.c',
+  'mygpu_pages.c',
   'mygpu_present.c',
   'mygpu_profile.c',
   'mygpu_query.c',
@@ -38,6 +40,7 @@ files_mygpu = files(
   'mygpu_texture_state.c',
   'mygpu_transfer.c',
   'mygpu_vertex.c',
+  'mygpu_watch.c',
   'mygpu_zsa.c',
 )
 

@@ -51,9 +51,10 @@ launch_box(struct mygpu_context *ctx, const struct image_box *dst, const struct 
       memcpy(slice.cpu, args, sizeof(*args));
       mygpu_launch(screen, kernel, slice, box->height, MIN2((unsigned)box->height, screen->warps));
    }
+   bool skipped = sample < samples || screen->queue.upload_failed;
    mygpu_queue_unlock(&screen->queue);
 
-   if (sample < samples)
+   if (skipped)
       mygpu_report_skipped(ctx, src ? "copy" : "clear");
 }
 

@@ -35,12 +35,9 @@ mygpu_flush(struct pipe_context *pctx, struct pipe_fence_handle **fence, unsigne
 
    mygpu_queue_lock(queue);
    uint64_t job = mygpu_queue_submit(queue);
+   if (fence)
+      mygpu_fence_reference(fence, mygpu_queue_fence(queue, job));
    mygpu_queue_unlock(queue);
-
-   if (fence) {
-      pctx->screen->fence_reference(pctx->screen, fence, NULL);
-      *fence = mygpu_fence_create(job);
-   }
 }
 
 /* All contexts share one queue, in which each launch sees all that came before it. */
@@ -69,14 +66,13 @@ static enum pipe_reset_status
 mygpu_get_device_reset_status(struct pipe_context *pctx)
 {
    struct mygpu_queue *queue = mygpu_context_queue(mygpu_context(pctx));
+   uint64_t lost;
 
-   mygpu_queue_lock(queue);
-   mygpu_queue_wait(queue, queue->recording - 1, 0);
-   bool lost = queue->lost;
-   mygpu_queue_unlock(queue);
+   if (mygpu_winsys_get_param(queue->ws, MYGPU_PARAM_LOST, &lost) && lost)
+      mygpu_queue_lose(queue, "the device was lost");
 
    /* A job mixes the work of all contexts, so none can be blamed. */
-   return lost ? PIPE_UNKNOWN_CONTEXT_RESET : PIPE_NO_RESET;
+   return p_atomic_read(&queue->lost) ? PIPE_UNKNOWN_CONTEXT_RESET : PIPE_NO_RESET;
 }
 
 static void

@@ -108,7 +108,7 @@ mygpu_begin_launch(struct mygpu_screen *screen, const struct mygpu_kernel *kerne
    uint64_t scratch = (uint64_t)kernel->info.scratch_size * most_blocks(screen, kernel);
 
    mygpu_queue_pace(&screen->queue);
-   if (screen->queue.lost ||
+   if (screen->queue.lost || screen->queue.upload_failed ||
        (scratch && !mygpu_reserve_workspace(screen, MYGPU_WORKSPACE_SCRATCH, scratch)))
       return (struct mygpu_slice){0};
 
@@ -136,7 +136,10 @@ mygpu_launch(struct mygpu_screen *screen, struct mygpu_kernel *kernel, struct my
 
    if (kernel->info.scratch_size)
       mygpu_use_workspace(screen, MYGPU_WORKSPACE_SCRATCH);
-   mygpu_batch_hold(&screen->queue, &launch);
+   if (screen->queue.upload_failed)
+      mygpu_batch_drop(&screen->queue.batch);
+   else
+      mygpu_batch_hold(&screen->queue, &launch);
 }
 
 void

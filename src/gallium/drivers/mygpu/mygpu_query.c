@@ -8,9 +8,11 @@
 
 struct mygpu_query {
    unsigned type;
-   /* For what the device counts: a counter for each block, and the last job to add to them. */
+   /* For what the device counts: a counter for each block. */
    struct pipe_resource *counters;
-   uint64_t job;
+   /* Once the query has ended, this fence delivers the counters, and owns their copy. */
+   struct pipe_fence_handle *fence;
+   const uint8_t *counted;
    /* For what the host reads at the beginning and the end. */
    uint64_t begin, end;
 };
@@ -88,6 +90,7 @@ mygpu_destroy_query(struct pipe_context *pctx, struct pipe_query *pquery)
    if (ctx->condition.query == pquery)
       ctx->condition.query = NULL;
    pipe_resource_reference(&query->counters, NULL);
+   mygpu_fence_reference(&query->fence, NULL);
    FREE(query);
 }
 
@@ -128,17 +131,39 @@ mygpu_begin_query(struct pipe_context *pctx, struct pipe_query *pquery)
    return true;
 }
 
+/* The counters come back with the job, so asking for the result needs no work of the device. */
+static bool
+read_counters_back(struct mygpu_queue *queue, struct mygpu_query *query)
+{
+   struct mygpu_resource *counters = mygpu_resource(query->counters);
+   uint32_t size = align(query->counters->width0, MYGPU_TRANSFER_ALIGN);
+
+   mygpu_queue_lock(queue);
+   struct pipe_fence_handle *fence = mygpu_queue_fence(queue, queue->recording);
+   void *counted = fence ? rzalloc_size(fence, size) : NULL;
+   bool recorded = counted &&
+                   mygpu_resource_upload(queue, counters, mygpu_resource_whole(counters)) &&
+                   mygpu_queue_read_back(queue, &counters->memory, 0, counted, size);
+
+   mygpu_fence_reference(&query->fence, recorded ? fence : NULL);
+   mygpu_queue_unlock(queue);
+   query->counted = counted;
+   return recorded;
+}
+
 static bool
 mygpu_end_query(struct pipe_context *pctx, struct pipe_query *pquery)
 {
    struct mygpu_context *ctx = mygpu_context(pctx);
    struct mygpu_query *query = mygpu_query(pquery);
 
-   if (query->counters)
-      deactivate(ctx, query);
-   else
+   if (!query->counters) {
       query->end = read_when_idle(ctx, query->type);
-   return true;
+      return true;
+   }
+
+   deactivate(ctx, query);
+   return read_counters_back(mygpu_context_queue(ctx), query);
 }
 
 uint32_t
@@ -150,25 +175,21 @@ mygpu_emit_query(struct mygpu_context *ctx, struct mygpu_query *query)
    struct mygpu_queue *queue = mygpu_context_queue(ctx);
    struct mygpu_resource *counters = mygpu_resource(query->counters);
 
-   query->job = queue->recording;
    return mygpu_resource_write(queue, counters, mygpu_resource_whole(counters));
 }
 
 static bool
-sum_counters(struct mygpu_context *ctx, const struct mygpu_query *query, bool wait, uint64_t *sum)
+sum_counters(const struct mygpu_query *query, bool wait, uint64_t *sum)
 {
-   struct mygpu_queue *queue = mygpu_context_queue(ctx);
-   struct mygpu_resource *counters = mygpu_resource(query->counters);
-
-   mygpu_queue_lock(queue);
-   bool ready = (wait || mygpu_queue_wait(queue, query->job, 0)) &&
-                mygpu_resource_fetch(queue, counters, mygpu_resource_whole(counters));
-   mygpu_queue_unlock(queue);
-
    *sum = 0;
+   if (!query->fence)
+      return true;
+   if (!mygpu_fence_wait(query->fence, wait ? OS_TIMEOUT_INFINITE : 0))
+      return false;
+
    for (unsigned offset = 0; offset < query->counters->width0; offset += MYGPU_COUNTER_STRIDE)
-      *sum += *(const uint64_t *)(counters->host + offset);
-   return ready;
+      *sum += *(const uint64_t *)(query->counted + offset);
+   return true;
 }
 
 static bool
@@ -178,7 +199,7 @@ mygpu_get_query_result(struct pipe_context *pctx, struct pipe_query *pquery, boo
    struct mygpu_query *query = mygpu_query(pquery);
    uint64_t value = query->end - query->begin;
 
-   if (query->counters && !sum_counters(mygpu_context(pctx), query, wait, &value))
+   if (query->counters && !sum_counters(query, wait, &value))
       return false;
 
    if (query->type == PIPE_QUERY_OCCLUSION_PREDICATE ||
@@ -217,7 +238,7 @@ mygpu_condition_allows(struct mygpu_context *ctx)
                ctx->condition.mode == PIPE_RENDER_COND_BY_REGION_WAIT;
    uint64_t count;
 
-   if (!query || !query->counters || !sum_counters(ctx, query, wait, &count))
+   if (!query || !query->fence || !sum_counters(query, wait, &count))
       return true;
    return (count != 0) != ctx->condition.skip_when;
 }

@@ -13,7 +13,6 @@
 /* A job is submitted once it passes any of these, so that the device starts and memory returns. */
 #define LARGE_JOB_COMMANDS 4096
 #define LARGE_JOB_BUFFERS  1024
-#define LARGE_JOB_BYTES    (8 * 1024 * 1024)
 
 static struct mygpu_job *
 job_slot(struct mygpu_queue *queue, uint64_t job)
@@ -36,9 +35,8 @@ handle_count(const struct mygpu_queue *queue)
 void
 mygpu_queue_lose(struct mygpu_queue *queue, const char *why)
 {
-   if (!queue->lost)
+   if (!p_atomic_xchg(&queue->lost, true))
       mesa_loge("mygpu: %s; nothing more will be drawn", why);
-   p_atomic_set(&queue->lost, true);
 }
 
 static struct drm_mygpu_cmd *
@@ -91,7 +89,7 @@ void
 mygpu_queue_init(struct mygpu_queue *queue, struct mygpu_winsys *ws)
 {
    *queue = (struct mygpu_queue){.ws = ws, .recording = 1, .tex.selected = MYGPU_TEX_STAGES};
-   simple_mtx_init(&queue->lock, mtx_plain);
+   mtx_init(&queue->lock, mtx_plain);
    mygpu_batch_init(&queue->batch);
 
    for (unsigned i = 0; i < MYGPU_MAX_JOBS_IN_FLIGHT; i++) {
@@ -106,31 +104,34 @@ mygpu_queue_finish(struct mygpu_queue *queue)
    mygpu_queue_reclaim(queue);
 
    for (unsigned i = 0; i < MYGPU_MAX_JOBS_IN_FLIGHT; i++) {
+      mygpu_fence_reference(&queue->jobs[i].fence, NULL);
       mygpu_stream_finish(&queue->jobs[i].args, queue->ws);
       mygpu_stream_finish(&queue->jobs[i].staging, queue->ws);
    }
    mygpu_batch_finish(&queue->batch);
    util_dynarray_fini(&queue->cmds);
+   util_dynarray_fini(&queue->downloads);
    util_dynarray_fini(&queue->launch_kinds);
    util_dynarray_fini(&queue->handles);
    util_dynarray_fini(&queue->freed);
-   simple_mtx_destroy(&queue->lock);
+   mtx_destroy(&queue->lock);
 }
 
 void
 mygpu_queue_lock(struct mygpu_queue *queue)
 {
-   simple_mtx_lock(&queue->lock);
+   mtx_lock(&queue->lock);
 }
 
 void
 mygpu_queue_pace(struct mygpu_queue *queue)
 {
    const struct mygpu_job *job = job_slot(queue, queue->recording);
+   unsigned downloads = util_dynarray_num_elements(&queue->downloads, struct drm_mygpu_cmd);
 
-   if (command_count(queue) + mygpu_batch_size(&queue->batch) > LARGE_JOB_COMMANDS ||
+   if (command_count(queue) + mygpu_batch_size(&queue->batch) + downloads > LARGE_JOB_COMMANDS ||
        handle_count(queue) > LARGE_JOB_BUFFERS ||
-       job->args.used + job->staging.used + queue->freed_bytes > LARGE_JOB_BYTES)
+       job->args.used + job->staging.used + queue->freed_bytes > MYGPU_LARGE_JOB_BYTES)
       mygpu_queue_submit(queue);
 }
 
@@ -138,13 +139,25 @@ void
 mygpu_queue_unlock(struct mygpu_queue *queue)
 {
    mygpu_queue_pace(queue);
-   simple_mtx_unlock(&queue->lock);
+   queue->upload_failed = false;
+   mtx_unlock(&queue->lock);
+}
+
+static void
+retire_up_to(struct mygpu_queue *queue, uint64_t job)
+{
+   while (queue->retired < job) {
+      struct pipe_fence_handle *fence = job_slot(queue, ++queue->retired)->fence;
+
+      if (fence)
+         mygpu_fence_wait(fence, OS_TIMEOUT_INFINITE);
+   }
 }
 
 void
 mygpu_queue_reclaim(struct mygpu_queue *queue)
 {
-   mygpu_queue_wait(queue, queue->recording, OS_TIMEOUT_INFINITE);
+   retire_up_to(queue, mygpu_queue_submit(queue));
 }
 
 bool
@@ -220,29 +233,54 @@ mygpu_queue_upload(struct mygpu_queue *queue, struct mygpu_memory *dst, uint32_t
    return true;
 }
 
+struct pipe_fence_handle *
+mygpu_queue_fence(struct mygpu_queue *queue, uint64_t job)
+{
+   struct pipe_fence_handle **fence = &job_slot(queue, job)->fence;
+
+   if (!*fence) {
+      *fence = mygpu_fence_create(queue);
+      if (*fence)
+         (*fence)->submitted = job < queue->recording;
+   }
+   return *fence;
+}
+
+bool
+mygpu_queue_read_back(struct mygpu_queue *queue, struct mygpu_memory *src, uint32_t offset,
+                      void *data, uint32_t size)
+{
+   struct mygpu_slice staging = alloc_staging(queue, size);
+   struct pipe_fence_handle *fence =
+      staging.cpu ? mygpu_queue_fence(queue, queue->recording) : NULL;
+   struct mygpu_delivery delivery = {data, staging.cpu, size};
+
+   if (!fence)
+      return false;
+
+   struct drm_mygpu_cmd cmd = {
+      .op = MYGPU_CMD_DOWNLOAD,
+      .transfer = {mygpu_queue_use(queue, src), offset, mygpu_queue_use(queue, staging.memory),
+                   staging.offset, size},
+   };
+
+   if (!util_dynarray_ensure_cap(&queue->downloads, queue->downloads.size + sizeof(cmd)) ||
+       !util_dynarray_ensure_cap(&fence->deliveries, fence->deliveries.size + sizeof(delivery)))
+      return false;
+
+   util_dynarray_append(&queue->downloads, struct drm_mygpu_cmd, cmd);
+   util_dynarray_append(&fence->deliveries, struct mygpu_delivery, delivery);
+   return true;
+}
+
 bool
 mygpu_queue_download(struct mygpu_queue *queue, struct mygpu_memory *src, uint32_t offset,
                      void *data, uint32_t size)
 {
-   mygpu_batch_emit(queue);
+   bool recorded = mygpu_queue_read_back(queue, src, offset, data, size);
 
-   /* Pieces keep the staging memory small. */
-   for (uint32_t done = 0; done < size;) {
-      uint32_t piece = MIN2(size - done, LARGE_JOB_BYTES);
-      struct mygpu_slice staging = alloc_staging(queue, piece);
-
-      if (!staging.cpu)
-         return false;
-
-      mygpu_queue_flush_stores(queue);
-      add_transfer(queue, MYGPU_CMD_DOWNLOAD, staging.memory, staging.offset, src, offset + done,
-                   piece);
-      mygpu_queue_reclaim(queue);
-      if (!queue->lost && !queue->ws->info.is_null)
-         memcpy((char *)data + done, staging.cpu, piece);
-      done += piece;
-   }
-   return true;
+   mygpu_queue_reclaim(queue);
+   return recorded;
 }
 
 void
@@ -309,6 +347,16 @@ count_commands(const struct mygpu_queue *queue)
 }
 
 static void
+add_downloads(struct mygpu_queue *queue)
+{
+   if (queue->downloads.size)
+      mygpu_queue_flush_stores(queue);
+   util_dynarray_foreach(&queue->downloads, struct drm_mygpu_cmd, cmd)
+      *add_command(queue, MYGPU_CMD_DOWNLOAD) = *cmd;
+   util_dynarray_clear(&queue->downloads);
+}
+
+static void
 send_job(struct mygpu_queue *queue, struct mygpu_job *job)
 {
    struct drm_mygpu_cmd *cmds = queue->cmds.data;
@@ -322,11 +370,11 @@ send_job(struct mygpu_queue *queue, struct mygpu_job *job)
       mygpu_print_job(stderr, queue->recording, cmds, command_count(queue));
 
    if (mygpu_debug(MYGPU_DEBUG_PROFILE) && !queue->uncounted)
-      job->fence = mygpu_profile_job(queue);
+      job->fence->sync = mygpu_profile_job(queue);
    else
-      job->fence = mygpu_winsys_submit(queue->ws, cmds, command_count(queue), queue->handles.data,
-                                       handle_count(queue));
-   if (!job->fence)
+      job->fence->sync = mygpu_winsys_submit(queue->ws, cmds, command_count(queue),
+                                             queue->handles.data, handle_count(queue));
+   if (!job->fence->sync)
       mygpu_queue_lose(queue, "the device refused a job");
    if (mygpu_debug(MYGPU_DEBUG_STATS))
       mygpu_count_device_work(queue->ws, !queue->uncounted);
@@ -336,11 +384,22 @@ uint64_t
 mygpu_queue_submit(struct mygpu_queue *queue)
 {
    mygpu_batch_emit(queue);
+   add_downloads(queue);
    if (!command_count(queue) && !handle_count(queue))
       return queue->recording - 1;
 
-   if (!queue->lost && command_count(queue))
-      send_job(queue, job_slot(queue, queue->recording));
+   struct pipe_fence_handle *fence = mygpu_queue_fence(queue, queue->recording);
+
+   if (!fence) {
+      mygpu_queue_lose(queue, "out of memory for a fence");
+   } else {
+      /* A fence stands for all jobs up to its own, so even an empty job must reach the device. */
+      if (!command_count(queue))
+         flush_caches(queue);
+      if (!queue->lost)
+         send_job(queue, job_slot(queue, queue->recording));
+      p_atomic_set(&fence->submitted, true);
+   }
 
    util_dynarray_foreach(&queue->freed, struct mygpu_bo, bo)
       mygpu_bo_destroy(queue->ws, bo);
@@ -354,37 +413,23 @@ mygpu_queue_submit(struct mygpu_queue *queue)
    struct mygpu_job *next = job_slot(queue, ++queue->recording);
 
    if (queue->recording > MYGPU_MAX_JOBS_IN_FLIGHT)
-      mygpu_queue_wait(queue, queue->recording - MYGPU_MAX_JOBS_IN_FLIGHT, OS_TIMEOUT_INFINITE);
+      retire_up_to(queue, queue->recording - MYGPU_MAX_JOBS_IN_FLIGHT);
+   mygpu_fence_reference(&next->fence, NULL);
    mygpu_stream_reset(&next->args, queue->ws);
    mygpu_stream_reset(&next->staging, queue->ws);
    return queue->recording - 1;
 }
 
 bool
-mygpu_queue_wait(struct mygpu_queue *queue, uint64_t job, uint64_t timeout_ns)
+mygpu_queue_hasten(struct mygpu_queue *queue, struct pipe_fence_handle *fence, bool may_block)
 {
-   if (job == queue->recording)
-      job = mygpu_queue_submit(queue);
+   if ((may_block ? mtx_lock(&queue->lock) : mtx_trylock(&queue->lock)) != thrd_success)
+      return false;
 
-   int64_t deadline = os_time_get_absolute_timeout(timeout_ns);
+   struct pipe_fence_handle *oldest = job_slot(queue, queue->recording + 1)->fence;
 
-   for (; queue->retired < job; queue->retired++) {
-      struct mygpu_job *oldest = job_slot(queue, queue->retired + 1);
-
-      if (!oldest->fence)
-         continue;
-
-      if (timeout_ns && deadline != (int64_t)OS_TIMEOUT_INFINITE)
-         timeout_ns = MAX2(deadline - os_time_get_nano(), 0);
-
-      enum mygpu_wait_result result = mygpu_winsys_wait(queue->ws, oldest->fence, timeout_ns);
-      if (result == MYGPU_WAIT_TIMEOUT)
-         return false;
-      if (result == MYGPU_WAIT_LOST)
-         mygpu_queue_lose(queue, "the device was lost");
-
-      mygpu_winsys_destroy_fence(queue->ws, oldest->fence);
-      oldest->fence = 0;
-   }
-   return true;
+   if (!fence->submitted && (may_block || !oldest || mygpu_fence_wait(oldest, 0)))
+      mygpu_queue_submit(queue);
+   mtx_unlock(&queue->lock);
+   return p_atomic_read(&fence->submitted);
 }

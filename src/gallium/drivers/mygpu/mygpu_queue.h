@@ -4,29 +4,35 @@
  * Records jobs and submits them.
  *
  * The device runs one command at a time, so a screen has one queue, which its contexts share. What
- * is recorded earlier runs earlier, whichever context recorded it. Every function but init, finish
- * and lock wants the queue locked.
+ * is recorded earlier runs earlier, whichever context recorded it. Every function but init, finish,
+ * lock, lose and hasten wants the queue locked.
  */
 
 #pragma once
 
+#include "c11/threads.h"
 #include "mygpu/drm/mygpu_winsys.h"
 #include "mygpu/hw/mygpu_regs.h"
-#include "util/simple_mtx.h"
 #include "util/u_dynarray.h"
 
 #include "mygpu_batch.h"
+#include "mygpu_fence.h"
 
 #define MYGPU_MAX_JOBS_IN_FLIGHT 4
 
+/* A job is submitted once it stages this much. Larger transfers go in pieces. */
+#define MYGPU_LARGE_JOB_BYTES (8 * 1024 * 1024)
+#define MYGPU_TRANSFER_PIECE  (2 * 1024 * 1024)
+
 struct mygpu_job {
-   uint32_t fence;
+   /* NULL until it is needed. */
+   struct pipe_fence_handle *fence;
    struct mygpu_stream args;
    struct mygpu_stream staging;
 };
 
 struct mygpu_queue {
-   simple_mtx_t lock;
+   mtx_t lock;
    struct mygpu_winsys *ws;
 
    /* Jobs count from 1. Job n uses jobs[n % MYGPU_MAX_JOBS_IN_FLIGHT]. */
@@ -39,6 +45,8 @@ struct mygpu_queue {
    struct util_dynarray cmds;
    /* For MYGPU_DEBUG=profile, a byte for each launch among them. */
    struct util_dynarray launch_kinds;
+   /* The commands that go at the job's end. */
+   struct util_dynarray downloads;
    /* Takes the place of a command that there is no memory for. */
    struct drm_mygpu_cmd dropped;
    struct util_dynarray handles;
@@ -49,6 +57,8 @@ struct mygpu_queue {
    bool needs_flush;
    bool launched_since_flush;
    bool lost;
+   /* A launch lacks its data. It and all others are dropped until the queue is unlocked. */
+   bool upload_failed;
    /* Jobs are the driver's own business, and stay out of the statistics. */
    bool uncounted;
 
@@ -90,7 +100,11 @@ struct mygpu_slice mygpu_queue_alloc_args(struct mygpu_queue *queue, uint32_t si
 bool mygpu_queue_upload(struct mygpu_queue *queue, struct mygpu_memory *dst, uint32_t offset,
                         const void *data, uint32_t size);
 
-/* Submits and waits. The offset and size are multiples of MYGPU_TRANSFER_ALIGN. */
+/* Reads lines as they are at the job's end. They are in data once its fence has been waited for. */
+bool mygpu_queue_read_back(struct mygpu_queue *queue, struct mygpu_memory *src, uint32_t offset,
+                           void *data, uint32_t size);
+
+/* The same, and waits. */
 bool mygpu_queue_download(struct mygpu_queue *queue, struct mygpu_memory *src, uint32_t offset,
                           void *data, uint32_t size);
 
@@ -102,8 +116,12 @@ void mygpu_queue_write_tex(struct mygpu_queue *queue, unsigned stage, uint32_t d
 void mygpu_queue_launch(struct mygpu_queue *queue, enum mygpu_kernel_kind kind, uint32_t code,
                         struct mygpu_slice args, unsigned blocks);
 
+/* Of the job being recorded, or of the last one submitted. NULL when memory runs out. */
+struct pipe_fence_handle *mygpu_queue_fence(struct mygpu_queue *queue, uint64_t job);
+
 /* Returns the number of the last job submitted. */
 uint64_t mygpu_queue_submit(struct mygpu_queue *queue);
 
-/* Submits the job if need be. Returns false if it is still running after the timeout. */
-bool mygpu_queue_wait(struct mygpu_queue *queue, uint64_t job, uint64_t timeout_ns);
+/* Submits the fence's job, unless that would block and must not. Returns whether it is submitted.
+ */
+bool mygpu_queue_hasten(struct mygpu_queue *queue, struct pipe_fence_handle *fence, bool may_block);

@@ -2,19 +2,26 @@
 
 #include "mygpu_resource.h"
 
+#include <sys/mman.h>
+#include <unistd.h>
+
 #include "util/format/u_format.h"
 #include "util/u_inlines.h"
 #include "util/u_memory.h"
+#include "util/u_transfer_helper.h"
 
 #include "mygpu_present.h"
 #include "mygpu_screen.h"
+#include "mygpu_watch.h"
 
 /* Lets a load that is clamped to a buffer's end be of a whole vector. */
 #define BUFFER_PADDING 64
 
+#define HUGE_PAGE (2 * 1024 * 1024)
+
 static bool
 init_layout(struct mygpu_screen *screen, struct mygpu_layout *layout,
-            const struct pipe_resource *templ)
+            const struct pipe_resource *templ, bool for_tex)
 {
    uint64_t limit = MIN2(screen->ws->info.memory_size, INT32_MAX);
 
@@ -26,7 +33,6 @@ init_layout(struct mygpu_screen *screen, struct mygpu_layout *layout,
    }
 
    struct mygpu_image_desc desc = {
-      .target = templ->target,
       .format = templ->format,
       .width = templ->width0,
       .height = templ->height0,
@@ -34,7 +40,7 @@ init_layout(struct mygpu_screen *screen, struct mygpu_layout *layout,
       .layers = templ->array_size,
       .levels = templ->last_level + 1,
       .samples = MAX2(templ->nr_samples, 1),
-      .sampled = templ->bind & PIPE_BIND_SAMPLER_VIEW,
+      .sampled = for_tex,
    };
    return mygpu_layout_init(layout, &desc) && layout->size <= limit;
 }
@@ -44,7 +50,7 @@ mygpu_can_create_resource(struct pipe_screen *pscreen, const struct pipe_resourc
 {
    struct mygpu_layout layout;
 
-   return init_layout(mygpu_screen(pscreen), &layout, templ);
+   return init_layout(mygpu_screen(pscreen), &layout, templ, false);
 }
 
 static void
@@ -55,6 +61,7 @@ mygpu_resource_destroy(struct pipe_screen *pscreen, struct pipe_resource *presou
 
    mygpu_queue_lock(&screen->queue);
    mygpu_memory_destroy(&screen->queue, &resource->memory);
+   mygpu_watch_destroy(resource);
    mygpu_queue_unlock(&screen->queue);
 
    mygpu_present_release(screen->sws, resource);
@@ -65,22 +72,33 @@ mygpu_resource_destroy(struct pipe_screen *pscreen, struct pipe_resource *presou
 }
 
 static bool
-allocate_copies(struct mygpu_queue *queue, struct mygpu_resource *resource)
+allocate_device_copy(struct mygpu_screen *screen, struct mygpu_resource *resource, bool for_tex)
 {
-   uint32_t size = resource->layout.size;
-
-   mygpu_queue_lock(queue);
-   bool created = mygpu_memory_create(queue, size, &resource->memory);
-   mygpu_queue_unlock(queue);
-
-   if (!created)
+   if (!init_layout(screen, &resource->layout, &resource->base, for_tex))
       return false;
 
+   mygpu_queue_lock(&screen->queue);
+   bool created = mygpu_memory_create(&screen->queue, resource->layout.size, &resource->memory);
+   mygpu_queue_unlock(&screen->queue);
+   return created;
+}
+
+static bool
+allocate_host_copy(struct mygpu_resource *resource)
+{
+   uint32_t size = resource->layout.size;
+   uint32_t unit = size < MYGPU_WATCH_BY_PAGE ? MYGPU_TRANSFER_ALIGN : getpagesize();
+
    /* Unlike an aligned allocation, calloc leaves the pages of a large one untouched. */
-   resource->host_allocation = calloc(1, (size_t)size + MYGPU_TRANSFER_ALIGN);
-   resource->host =
-      (uint8_t *)align_uintptr((uintptr_t)resource->host_allocation, MYGPU_TRANSFER_ALIGN);
-   return resource->host_allocation;
+   resource->host_allocation = calloc(1, (size_t)align(size, unit) + unit);
+   resource->host = (uint8_t *)align_uintptr((uintptr_t)resource->host_allocation, unit);
+
+   /* Each row of a small update of a wide image would fault in a page. */
+   if (resource->host_allocation && resource->base.target != PIPE_BUFFER && size >= 2 * HUGE_PAGE)
+      madvise(resource->host, size, MADV_HUGEPAGE);
+
+   return resource->host_allocation && mygpu_ranges_init(&resource->host_newer, size) &&
+          mygpu_ranges_init(&resource->device_newer, size);
 }
 
 static struct pipe_resource *
@@ -96,8 +114,12 @@ mygpu_resource_create(struct pipe_screen *pscreen, const struct pipe_resource *t
    resource->base.screen = pscreen;
    pipe_reference_init(&resource->base.reference, 1);
 
-   if (!init_layout(screen, &resource->layout, templ) ||
-       !allocate_copies(&screen->queue, resource)) {
+   /* An image that fits only without its padding is sampled with loads. */
+   bool for_tex = screen->use_tex && (templ->bind & PIPE_BIND_SAMPLER_VIEW);
+   bool fits = allocate_device_copy(screen, resource, for_tex) ||
+               (resource->layout.padded_for_tex && allocate_device_copy(screen, resource, false));
+
+   if (!fits || !allocate_host_copy(resource)) {
       mygpu_resource_destroy(pscreen, &resource->base);
       return NULL;
    }
@@ -113,9 +135,25 @@ mygpu_resource_get_handle(struct pipe_screen *pscreen, struct pipe_context *pctx
    return false;
 }
 
+static struct pipe_resource *
+mygpu_resource_from_handle(struct pipe_screen *pscreen, const struct pipe_resource *templ,
+                           struct winsys_handle *handle, unsigned usage)
+{
+   return NULL;
+}
+
 void
 mygpu_init_resource_functions(struct pipe_screen *screen)
 {
+   static const struct u_transfer_vtbl transfer_functions = {
+      .transfer_map = mygpu_transfer_map,
+      .transfer_flush_region = mygpu_transfer_flush_region,
+      .transfer_unmap = mygpu_transfer_unmap,
+   };
+
+   screen->transfer_helper =
+      u_transfer_helper_create(&transfer_functions, U_TRANSFER_HELPER_MSAA_MAP);
+   screen->resource_from_handle = mygpu_resource_from_handle;
    screen->can_create_resource = mygpu_can_create_resource;
    screen->resource_create = mygpu_resource_create;
    screen->resource_destroy = mygpu_resource_destroy;
@@ -164,77 +202,4 @@ mygpu_resource_box_range(const struct mygpu_resource *resource, unsigned level,
 
    return (struct mygpu_range){start, mygpu_resource_box_offset(resource, level, &past_end) +
                                          last_sample * resource->layout.level[level].sample_stride};
-}
-
-/* The device moves whole lines, so each line is newer in one copy or the other, never in both. */
-static struct mygpu_range
-whole_lines(const struct mygpu_resource *resource, struct mygpu_range range)
-{
-   if (range.start >= range.end)
-      return (struct mygpu_range){0, 0};
-
-   return (struct mygpu_range){ROUND_DOWN_TO(range.start, MYGPU_TRANSFER_ALIGN),
-                               align(MIN2(range.end, resource->layout.size), MYGPU_TRANSFER_ALIGN)};
-}
-
-void
-mygpu_resource_host_wrote(struct mygpu_resource *resource, struct mygpu_range range)
-{
-   range = whole_lines(resource, range);
-   mygpu_ranges_remove(&resource->device_newer, range);
-   mygpu_ranges_add(&resource->host_newer, range);
-}
-
-uint32_t
-mygpu_resource_read(struct mygpu_queue *queue, struct mygpu_resource *resource,
-                    struct mygpu_range range)
-{
-   struct mygpu_range stale;
-
-   mygpu_batch_use(queue, &resource->use, range, false);
-
-   /* Nothing says when a program writes through a persistent mapping. */
-   range = whole_lines(resource, range);
-   if (resource->persistent_maps)
-      mygpu_ranges_add(&resource->host_newer, range);
-
-   while (mygpu_ranges_find(&resource->host_newer, range, &stale)) {
-      if (resource->rendered)
-         mygpu_queue_flush_stores(queue);
-      if (!mygpu_queue_upload(queue, &resource->memory, stale.start, resource->host + stale.start,
-                              stale.end - stale.start))
-         break;
-      mygpu_ranges_remove(&resource->host_newer, stale);
-   }
-
-   mygpu_queue_use(queue, &resource->memory);
-   return resource->memory.bo.address;
-}
-
-uint32_t
-mygpu_resource_write(struct mygpu_queue *queue, struct mygpu_resource *resource,
-                     struct mygpu_range range)
-{
-   uint32_t address = mygpu_resource_read(queue, resource, range);
-
-   mygpu_ranges_add(&resource->device_newer, whole_lines(resource, range));
-   mygpu_batch_use(queue, &resource->use, range, true);
-   resource->rendered = true;
-   return address;
-}
-
-bool
-mygpu_resource_fetch(struct mygpu_queue *queue, struct mygpu_resource *resource,
-                     struct mygpu_range range)
-{
-   struct mygpu_range stale;
-
-   range = whole_lines(resource, range);
-   while (mygpu_ranges_find(&resource->device_newer, range, &stale)) {
-      if (!mygpu_queue_download(queue, &resource->memory, stale.start, resource->host + stale.start,
-                                stale.end - stale.start))
-         return false;
-      mygpu_ranges_remove(&resource->device_newer, stale);
-   }
-   return true;
 }

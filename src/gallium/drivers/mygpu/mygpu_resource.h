@@ -10,6 +10,9 @@
 #include "mygpu_queue.h"
 #include "mygpu_ranges.h"
 
+/* Moving this many bytes more costs less than another transfer. */
+#define MYGPU_CHEAP_GAP 256
+
 struct mygpu_resource {
    struct pipe_resource base;
    /* A buffer has only its size here. */
@@ -20,10 +23,12 @@ struct mygpu_resource {
    uint8_t *host;
    void *host_allocation;
 
-   /* The bytes of each copy that are newer than the other's. The queue's lock guards them. */
+   /* The lines of each copy that are newer than the other's. The queue's lock guards them. */
    struct mygpu_ranges host_newer;
    struct mygpu_ranges device_newer;
-   unsigned persistent_maps;
+   /* Open maps that may be read, and written, without a word to the driver. */
+   unsigned persistent_maps, unannounced_maps;
+   struct mygpu_watch *watch;
    struct mygpu_use use;
    /* A launch has written to it at some time. */
    bool rendered;
@@ -47,25 +52,42 @@ mygpu_resource_whole(const struct mygpu_resource *resource)
 
 void mygpu_init_resource_functions(struct pipe_screen *screen);
 
+/* A buffer for the driver's own use, full of zeros. */
+struct pipe_resource *mygpu_zeroed_buffer(struct pipe_context *pctx, unsigned size);
+
+/* For the transfer helper, which deals with multisampled images. */
+void *mygpu_transfer_map(struct pipe_context *pctx, struct pipe_resource *resource, unsigned level,
+                         unsigned usage, const struct pipe_box *box, struct pipe_transfer **out);
+void mygpu_transfer_flush_region(struct pipe_context *pctx, struct pipe_transfer *transfer,
+                                 const struct pipe_box *relative);
+void mygpu_transfer_unmap(struct pipe_context *pctx, struct pipe_transfer *transfer);
+
 /* The bytes from the box's first texel to its last, all samples included. */
 struct mygpu_range mygpu_resource_box_range(const struct mygpu_resource *resource, unsigned level,
                                             const struct pipe_box *box);
 
 /*
  * These two say that the next launch reads, or writes, the range. They bring the device copy up to
- * date and return the address of its first byte. The queue is locked.
+ * date and return the address of its first byte. When memory runs out they set the queue's
+ * upload_failed. The queue is locked, here and below.
  */
 uint32_t mygpu_resource_read(struct mygpu_queue *queue, struct mygpu_resource *resource,
                              struct mygpu_range range);
 uint32_t mygpu_resource_write(struct mygpu_queue *queue, struct mygpu_resource *resource,
                               struct mygpu_range range);
 
+/* Brings the range of the device copy up to date. It never submits the job. */
+bool mygpu_resource_upload(struct mygpu_queue *queue, struct mygpu_resource *resource,
+                           struct mygpu_range range);
+
+/* Starts a fetch. Even if it fails, mygpu_queue_reclaim() must follow before the queue is unlocked.
+ */
+bool mygpu_resource_request(struct mygpu_queue *queue, struct mygpu_resource *resource,
+                            struct mygpu_range range);
+
 /* Brings the range of the host copy up to date, waiting for the device if need be. */
 bool mygpu_resource_fetch(struct mygpu_queue *queue, struct mygpu_resource *resource,
                           struct mygpu_range range);
-
-/* A buffer for the driver's own use, full of zeros. */
-struct pipe_resource *mygpu_zeroed_buffer(struct pipe_context *pctx, unsigned size);
 
 /* Notes that the CPU has written to the range of the host copy, which was up to date. */
 void mygpu_resource_host_wrote(struct mygpu_resource *resource, struct mygpu_range range);

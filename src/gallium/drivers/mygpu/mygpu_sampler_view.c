@@ -32,6 +32,22 @@ count_below(uint32_t first, uint32_t last, uint32_t limit)
    return end > first ? end - first : 0;
 }
 
+static enum mygpu_view_kind
+view_kind(enum pipe_texture_target target)
+{
+   switch (target) {
+   case PIPE_TEXTURE_2D:
+      return MYGPU_VIEW_2D;
+   case PIPE_TEXTURE_3D:
+      return MYGPU_VIEW_SLICES;
+   case PIPE_TEXTURE_CUBE:
+   case PIPE_TEXTURE_CUBE_ARRAY:
+      return MYGPU_VIEW_FACES;
+   default:
+      return MYGPU_VIEW_LAYERS;
+   }
+}
+
 static bool
 describe_image(struct mygpu_sampler_view *view, struct mygpu_descriptor *descriptor)
 {
@@ -40,7 +56,7 @@ describe_image(struct mygpu_sampler_view *view, struct mygpu_descriptor *descrip
    const struct mygpu_resource *resource = mygpu_resource(base->texture);
 
    const struct mygpu_view_desc desc = {
-      .target = base->target,
+      .kind = view_kind(base->target),
       .format = base->format,
       .address = resource->memory.bo.address,
       .width = image->width0,

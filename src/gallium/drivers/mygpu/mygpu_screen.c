@@ -8,6 +8,7 @@
 #include "util/hex.h"
 #include "util/mesa-sha1.h"
 #include "util/u_screen.h"
+#include "util/u_transfer_helper.h"
 
 #include "mygpu_context.h"
 #include "mygpu_debug.h"
@@ -138,6 +139,8 @@ mygpu_screen_destroy(struct pipe_screen *pscreen)
       mygpu_memory_destroy(&screen->queue, &screen->workspaces[i].memory);
 
    mygpu_queue_finish(&screen->queue);
+   mygpu_pages_finish(&screen->pages);
+   u_transfer_helper_destroy(pscreen->transfer_helper);
    mygpu_winsys_destroy(screen->ws);
    disk_cache_destroy(screen->disk_cache);
    glsl_type_singleton_decref();

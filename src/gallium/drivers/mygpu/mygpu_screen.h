@@ -5,6 +5,7 @@
 #include "pipe/p_screen.h"
 
 #include "mygpu_launch.h"
+#include "mygpu_pages.h"
 
 struct mygpu_screen {
    struct pipe_screen base;
@@ -23,6 +24,7 @@ struct mygpu_screen {
    struct mygpu_queue queue;
    /* The queue's lock guards them. */
    struct mygpu_workspace workspaces[MYGPU_WORKSPACE_COUNT];
+   struct mygpu_pages pages;
 };
 
 static inline struct mygpu_screen *
@@ -45,6 +47,3 @@ bool mygpu_tex_self_test(struct mygpu_screen *screen);
 
 /* For MYGPU_DEBUG=cycles. */
 void mygpu_print_core_cycles(struct mygpu_screen *screen);
-
-/* Signals when the job has ended. */
-struct pipe_fence_handle *mygpu_fence_create(uint64_t job);
