@@ -2,6 +2,7 @@
 
 /* Each ALU opcode against NIR's own constant folding, and the transcendentals against libm. */
 
+#include <float.h>
 #include <math.h>
 
 #include "compiler/nir/nir_constant_expressions.h"
@@ -355,6 +356,96 @@ check_bounded_rounding(void)
    ralloc_free(b.shader);
 }
 
+enum division {
+   PLAIN,
+   EXACT,
+   TRUNCATED
+};
+
+static nir_def *
+quotient(nir_builder *b, enum division form, nir_def *x, nir_def *y)
+{
+   b->exact = form == EXACT;
+   nir_def *q = nir_fdiv(b, x, y);
+   b->exact = false;
+   return form == TRUNCATED ? nir_ftrunc(b, q) : q;
+}
+
+static bool
+is_quotient(float found, double x, double y, bool truncated)
+{
+   double exact = x / y, slack = 2.5 * ldexp(1, ilogb(exact) - 23);
+
+   if (isnan(exact))
+      return isnan(found) || truncated;
+   if (isinf((float)exact))
+      return found == (float)exact || fabsf(found) == FLT_MAX;
+   if (truncated)
+      return found == truncf((float)exact);
+
+   /* GLSL lets either the quotient or the divisor's reciprocal be flushed. */
+   return fabs(found - exact) <= slack || (!found && (fabs(exact) <= FLT_MIN || fabs(y) > 0x1p126));
+}
+
+static void
+check_division(enum division form, const char *name)
+{
+   static const float edges[] = {0,     FLT_MIN,  1e-30f,     0.5f,       1,       41,
+                                 1e30f, 0x1p126f, 0x1.8p126f, 0x1.8p127f, FLT_MAX, INFINITY};
+   const unsigned count = ARRAY_SIZE(edges);
+   bool passed = true;
+
+   for (unsigned first = 0; first < count * count; first += THREADS) {
+      nir_builder b = kernel_begin();
+
+      kernel_output(&b, 0, quotient(&b, form, kernel_input(&b, 0), kernel_input(&b, 1)));
+      for (unsigned t = 0; t < THREADS; t++) {
+         run.in.words[t][0] = fui(edges[(first + t) % count] * (lrand48() % 2 ? 1 : -1));
+         run.in.words[t][1] = fui(edges[(first + t) / count % count] * (lrand48() % 2 ? 1 : -1));
+      }
+      passed &= kernel_run(&wide, b.shader, &run);
+      ralloc_free(b.shader);
+
+      for (unsigned t = 0; t < THREADS; t++) {
+         float x = uif(run.in.words[t][0]), y = uif(run.in.words[t][1]);
+         float found = uif(run.out.words[t][0]);
+         bool right = is_quotient(found, x, y, form == TRUNCATED) ||
+                      (form == PLAIN && isinf(x) && fabsf(y) > 0x1p126f);
+
+         if (!right)
+            printf("# %a / %a gives %a\n", x, y, found);
+         passed &= right;
+      }
+   }
+   tap_case(passed, "%s division at the ends of the range", name);
+}
+
+/* Each order has a kernel of its own, as NIR would merge them. */
+static void
+check_sum_of_products(void)
+{
+   uint32_t sums[2][THREADS];
+   bool ran = true;
+
+   for (unsigned n = 0; n < 4 * THREADS; n++)
+      run.in.words[n / 4][n % 4] = fui(random_between(-2, 2));
+
+   for (unsigned order = 0; order < 2; order++) {
+      nir_builder b = kernel_begin();
+      nir_def *products[2];
+
+      for (unsigned i = 0; i < 2; i++)
+         products[i] = nir_fmul(&b, kernel_input(&b, 2 * i), kernel_input(&b, 2 * i + 1));
+      kernel_output(&b, 0, nir_fadd(&b, products[order], products[!order]));
+      ran &= kernel_run(&wide, b.shader, &run);
+      ralloc_free(b.shader);
+
+      for (unsigned thread = 0; thread < THREADS; thread++)
+         sums[order][thread] = run.out.words[thread][0];
+   }
+   tap_case(ran && !memcmp(sums[0], sums[1], sizeof(sums[0])), "ab + cd is cd + ab");
+}
+
 int
 main(int argc, char **argv)
 {
@@ -367,6 +458,10 @@ main(int argc, char **argv)
    for (unsigned i = 0; i < ARRAY_SIZE(special_cases); i++)
       check_special_case(&special_cases[i]);
    check_bounded_rounding();
+   check_division(PLAIN, "plain");
+   check_division(EXACT, "exact");
+   check_division(TRUNCATED, "truncated");
+   check_sum_of_products();
 
    kernel_close_devices(&narrow, &wide);
    return tap_finish();

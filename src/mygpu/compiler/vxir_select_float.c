@@ -5,6 +5,7 @@
  * only work toward zero (erratum F1), so the other roundings are built on that or on addition.
  */
 
+#include <float.h>
 #include <math.h>
 
 #include "vxir_select.h"
@@ -76,10 +77,12 @@ add(struct vxir_selector *s, nir_scalar alu)
    struct operand x = strip_negations(vxir_alu_src(alu, 0), false);
    struct operand y = strip_negations(vxir_alu_src(alu, 1), vxir_is_op(alu, nir_op_fsub));
 
-   /* Of two products, one that is loop invariant is better left to be hoisted. */
-   if (can_fuse(y.scalar) && (!can_fuse(x.scalar) || x.scalar.def->loop_invariant))
+   /* Of two products neither is fused, or the order of the operands would decide the rounding. */
+   bool fuse_x = can_fuse(x.scalar), fuse_y = can_fuse(y.scalar);
+
+   if (fuse_y && !fuse_x)
       return multiply_add(s, y, vxir_get_float(s, x.scalar), x.negated);
-   if (can_fuse(x.scalar))
+   if (fuse_x && !fuse_y)
       return multiply_add(s, x, vxir_get_float(s, y.scalar), y.negated);
 
    vxir_value a = vxir_get_float(s, x.scalar), b = vxir_get_float(s, y.scalar);
@@ -238,6 +241,7 @@ binary(struct vxir_selector *s, enum mygpu_opcode op, nir_scalar x, nir_scalar y
    return vxir_op2(s, op, a, vxir_get_float(s, y));
 }
 
+/* Wrong above 2^127 (erratum F2). For any operand, divide instead. */
 static vxir_value
 reciprocal(struct vxir_selector *s, vxir_value x)
 {
@@ -258,20 +262,60 @@ only_rounded(nir_def *def)
 }
 
 /*
- * A quotient that underflows comes out huge (erratum F2), and a product does not. But mod(x, x)
- * needs x / x to be 1, so a quotient that is only rounded keeps the true division.
+ * A quotient below 2^-127 comes out huge, or NaN (erratum F2), and a product does not. With a
+ * dividend of 2 or more, no quotient is that small.
  */
+static vxir_value
+divide_constant(struct vxir_selector *s, float x, nir_scalar y)
+{
+   vxir_value divisor = vxir_get_float(s, y);
+
+   if (fabsf(x) >= 2 || is_within(y, 0x1p126f))
+      return vxir_op2(s, MYGPU_OP_FDIV, vxir_float_const(s, x), divisor);
+
+   vxir_value twice = vxir_op2(s, MYGPU_OP_FDIV, vxir_float_const(s, 2 * x), divisor);
+   return with_constant(s, MYGPU_OP_FMUL, twice, 0.5f);
+}
+
+/* The dividend, or 0 if the quotient would underflow. */
+static vxir_value
+flushed_dividend(struct vxir_selector *s, nir_scalar x, nir_scalar y)
+{
+   vxir_value a = vxir_get_float(s, x), b = vxir_get_float(s, y);
+   vxir_value limit = with_constant(s, MYGPU_OP_FMUL, vxir_op2(s, MYGPU_OP_FSGNJX, a, a), 0x1p126f);
+   vxir_value normal = vxir_op2(s, MYGPU_OP_FLE, vxir_op2(s, MYGPU_OP_FSGNJX, b, b), limit);
+
+   return vxir_op2(s, MYGPU_OP_FMUL, a, vxir_op1(s, MYGPU_OP_FCVT_S_W, normal));
+}
+
+/* Cheaper: adds 2^-100 to the quotient, which changes only one that is nearly 0. */
+static vxir_value
+raised_dividend(struct vxir_selector *s, nir_scalar x, nir_scalar y)
+{
+   vxir_value finite = vxir_clamp(s, y, -FLT_MAX, FLT_MAX);
+
+   return vxir_op3(s, MYGPU_OP_FMADD, finite, vxir_float_const(s, 0x1p-100f), vxir_get_float(s, x));
+}
+
+/* Most quotients are products. But mod(x, x) needs x / x to be 1, so one that is rounded is not. */
 static vxir_value
 divide(struct vxir_selector *s, nir_scalar alu)
 {
    nir_scalar x = vxir_alu_src(alu, 0), y = vxir_alu_src(alu, 1);
+   bool by_constant = nir_scalar_is_const(y);
+   int exponent;
 
-   if (is_exact(alu) || only_rounded(alu.def) ||
-       (nir_scalar_is_const(x) && fabs(nir_scalar_as_float(x)) >= 1))
-      return binary(s, MYGPU_OP_FDIV, x, y);
+   if (nir_scalar_is_const(x) && fabs(nir_scalar_as_float(x)) >= 1)
+      return divide_constant(s, nir_scalar_as_float(x), y);
 
-   vxir_value inverse = nir_scalar_is_const(y) ? vxir_float_const(s, 1 / nir_scalar_as_float(y))
-                                               : reciprocal(s, vxir_get_float(s, y));
+   bool by_power_of_two = by_constant && fabs(frexp(nir_scalar_as_float(y), &exponent)) == 0.5;
+   if (!by_power_of_two && (is_exact(alu) || only_rounded(alu.def))) {
+      vxir_value dividend = is_exact(alu) ? flushed_dividend(s, x, y) : raised_dividend(s, x, y);
+      return vxir_op2(s, MYGPU_OP_FDIV, dividend, vxir_get_float(s, y));
+   }
+
+   vxir_value inverse =
+      by_constant ? vxir_float_const(s, 1 / nir_scalar_as_float(y)) : divide_constant(s, 1, y);
    return vxir_op2(s, MYGPU_OP_FMUL, vxir_get_float(s, x), inverse);
 }
 
