@@ -55,6 +55,55 @@ save_state(struct mygpu_context *ctx)
                                       ctx->condition.mode);
 }
 
+/*
+ * At a scale of p / q, pixel centres fall on multiples of 1 / 2q of a texel. Half of that keeps
+ * them off the texels' edges, where rounding would pick a side that differs from row to row.
+ */
+static void
+avoid_texel_edges(float *from, float *to, unsigned size, unsigned pixels)
+{
+   float span = fabsf(*to - *from);
+   unsigned divisor = lroundf(span * size), rest = pixels;
+
+   /* An unscaled blit counts in texels, and meets no edge. */
+   if (!pixels || span == pixels)
+      return;
+
+   while (rest) {
+      unsigned next = divisor % rest;
+      divisor = rest;
+      rest = next;
+   }
+
+   float shift = divisor / (4.0f * pixels * size);
+   *from += shift;
+   *to += shift;
+}
+
+static void
+draw_nearest_rectangle(struct blitter_context *blitter, void *elements, blitter_get_vs_func get_vs,
+                       int x1, int y1, int x2, int y2, float depth, unsigned instances,
+                       enum blitter_attrib_type type, const union blitter_attrib *attrib)
+{
+   const struct pipe_sampler_view *view =
+      mygpu_context(blitter->pipe)->stage[PIPE_SHADER_FRAGMENT].textures.views[0];
+
+   /* There was no memory for it. */
+   if (!view)
+      return;
+
+   bool normalized = view->target != PIPE_TEXTURE_RECT && view->texture->nr_samples <= 1;
+   unsigned level = view->u.tex.first_level;
+   union blitter_attrib moved = *attrib;
+
+   avoid_texel_edges(&moved.texcoord.x1, &moved.texcoord.x2,
+                     normalized ? u_minify(view->texture->width0, level) : 1, abs(x2 - x1));
+   avoid_texel_edges(&moved.texcoord.y1, &moved.texcoord.y2,
+                     normalized ? u_minify(view->texture->height0, level) : 1, abs(y2 - y1));
+   util_blitter_draw_rectangle(blitter, elements, get_vs, x1, y1, x2, y2, depth, instances, type,
+                               &moved);
+}
+
 static void
 mygpu_blit(struct pipe_context *pctx, const struct pipe_blit_info *info)
 {
@@ -72,6 +121,9 @@ mygpu_blit(struct pipe_context *pctx, const struct pipe_blit_info *info)
       return;
    }
 
+   ctx->blitter->draw_rectangle = info->filter == PIPE_TEX_FILTER_NEAREST
+                                     ? draw_nearest_rectangle
+                                     : util_blitter_draw_rectangle;
    save_state(ctx);
    util_blitter_blit(ctx->blitter, info, NULL);
 }

@@ -80,9 +80,17 @@ mygpu_fence_finish(struct pipe_screen *pscreen, struct pipe_context *pctx,
    return mygpu_fence_wait(fence, timeout);
 }
 
+/* No such fence is advertised, but Mesa's interop functions ask for one anyway. */
+static int
+mygpu_fence_get_fd(struct pipe_screen *pscreen, struct pipe_fence_handle *fence)
+{
+   return -1;
+}
+
 void
 mygpu_init_fence_functions(struct pipe_screen *screen)
 {
    screen->fence_reference = mygpu_screen_fence_reference;
    screen->fence_finish = mygpu_fence_finish;
+   screen->fence_get_fd = mygpu_fence_get_fd;
 }
