@@ -264,6 +264,7 @@ main(void)
    test_random_boxes(5, 3, 7);
    test_random_boxes(300, 70, 3);
    test_random_boxes(1024, 20, 1);
+   test_random_boxes(90, 600, 2);
 
    use_sampler("samplerBuffer", "at.x");
    test_open_mapping(4096, persistent | GL_MAP_COHERENT_BIT);

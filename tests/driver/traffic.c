@@ -131,6 +131,8 @@ main(int argc, char **argv)
       give_up_userfaultfd();
    if (strstr(name, "column"))
       update_texture(rounds, 1, SIZE, strstr(name, "read"), strstr(name, "read"));
+   else if (strstr(name, "strip"))
+      update_texture(rounds, 128, 8, false, false);
    else if (strstr(name, "cell"))
       update_texture(rounds, 32, 32, strstr(name, "rendered"), false);
    else

@@ -16,8 +16,9 @@ LINE = 64
 
 # The most that a round may upload, download and submit.
 BUDGETS = {
-    'column': (1024 * LINE, 0, 1),
-    'cell': (32 * 3 * LINE, 0, 0),
+    'column': (1024 * 4 + LINE, 0, 0),
+    'cell': (32 * 32 * 4 + LINE, 0, 0),
+    'strip': (8 * 9 * LINE, 0, 0),
     'rendered-cell': (32 * 32 * 4 + LINE, 0, 0),
     'read-column': (0, 1024 * LINE, 1),
     'flushed': (LINE, 0, 1),

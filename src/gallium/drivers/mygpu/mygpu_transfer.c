@@ -15,7 +15,12 @@
 #define READ_AHEAD 4096
 
 /* Up to this size, a kernel merges texels into rendered lines sooner than those come back. */
-#define LARGEST_MERGE (64 * 1024)
+#define LARGEST_MERGE (1024 * 1024)
+
+/* It also spreads many short rows over a large image sooner than a transfer for each could. */
+#define MANY_ROWS   16
+#define SHORT_ROW   256
+#define WIDE_SPREAD (128 * 1024)
 
 struct mygpu_transfer {
    struct pipe_transfer base;
@@ -151,6 +156,7 @@ can_merge(const struct pipe_transfer *transfer)
 
    return transfer->resource->target != PIPE_BUFFER && (transfer->usage & PIPE_MAP_DISCARD_RANGE) &&
           !(transfer->usage & (PIPE_MAP_READ | PIPE_MAP_DIRECTLY)) &&
+          !util_format_is_compressed(transfer->resource->format) &&
           texels * util_format_get_blocksize(transfer->resource->format) <= LARGEST_MERGE;
 }
 
@@ -183,7 +189,10 @@ prepare(struct mygpu_queue *queue, struct mygpu_transfer *transfer)
    drop_discarded(resource, base);
 
    bool stale = is_stale(resource, &spans);
-   if (stale && can_merge(base)) {
+   bool scattered = spans.rows >= MANY_ROWS && spans.length <= SHORT_ROW &&
+                    spans.rows * spans.row_stride >= WIDE_SPREAD;
+
+   if ((stale || scattered) && can_merge(base)) {
       transfer->staging = create_staging(queue, base);
       if (transfer->staging)
          return true;

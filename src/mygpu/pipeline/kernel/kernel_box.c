@@ -6,6 +6,9 @@
 
 #define UNROLL 4
 
+/* A copy of rows up to this many bytes gives each lane a row. */
+#define NARROW_ROW 16
+
 struct box_state {
    const struct mygpu_box_key *key;
    nir_def *value;
@@ -58,6 +61,25 @@ row_address(nir_builder *b, unsigned surface, nir_def *layer, nir_def *row, nir_
                    nir_imad(b, layer, mygpu_surface_arg(b, surface, layer_stride), start));
 }
 
+static void
+copy_narrow_rows(nir_builder *b, struct box_state state, nir_def *layer, unsigned lanes)
+{
+   nir_def *zero = nir_imm_int(b, 0);
+   nir_def *first =
+      nir_iadd(b, nir_imul_imm(b, mygpu_block(b), lanes), nir_load_subgroup_invocation(b));
+   struct mygpu_loop rows = mygpu_begin_loop(b, first, mygpu_arg(b, launch, count),
+                                             nir_imul_imm(b, mygpu_arg(b, launch, blocks), lanes));
+
+   state.dst = row_address(b, offsetof(struct mygpu_box_args, dst), layer, rows.index, zero);
+   state.src = row_address(b, offsetof(struct mygpu_box_args, src), layer, rows.index, zero);
+
+   struct mygpu_loop bytes = mygpu_begin_loop(b, zero, mygpu_arg(b, box, row_bytes),
+                                              nir_imm_int(b, state.key->element_size));
+   move_element(b, &state, bytes.index, 0);
+   mygpu_end_loop(b, &bytes);
+   mygpu_end_loop(b, &rows);
+}
+
 nir_shader *
 mygpu_build_box(const struct mygpu_box_key *key, unsigned lanes)
 {
@@ -75,6 +97,12 @@ mygpu_build_box(const struct mygpu_box_key *key, unsigned lanes)
 
    struct mygpu_loop layers =
       mygpu_begin_loop(b, nir_imm_int(b, 0), mygpu_arg(b, box, layers), nir_imm_int(b, 1));
+
+   nir_push_if(b, key->copy ? nir_ule_imm(b, mygpu_arg(b, box, row_bytes), NARROW_ROW)
+                            : nir_imm_false(b));
+   copy_narrow_rows(b, state, layers.index, lanes);
+   nir_push_else(b, NULL);
+
    struct mygpu_loop rows = mygpu_begin_loop(b, mygpu_block(b), mygpu_arg(b, launch, count),
                                              mygpu_arg(b, launch, blocks));
 
@@ -85,6 +113,7 @@ mygpu_build_box(const struct mygpu_box_key *key, unsigned lanes)
    move_row(b, &state, lane_offset, lanes);
 
    mygpu_end_loop(b, &rows);
+   nir_pop_if(b, NULL);
    mygpu_end_loop(b, &layers);
    return b->shader;
 }
