@@ -14,9 +14,6 @@ SMALLEST_SHAPE = 'cores=1,warps=4,threads=4'
 WIDE_SHAPE = 'cores=4,warps=4,threads=32'
 REPEATS = 3
 
-# Whether --counts fails on the targets for real frames. Either way they are reported.
-HOLD_FRAME_TARGETS = False
-
 # Frames of scenes.c: the most instructions at 64x64 and at 256x256, and the RTL's cycles at 32x32
 # in release 69d8b64.
 SCENES = {
@@ -25,6 +22,9 @@ SCENES = {
     'small': ('The same as triangles of two pixels', 700000, 3000000, 1077000),
     'sprites': ('Blended 8x8 sprites, a draw each', 120000, 600000, 329000),
 }
+
+# Counts that miss their targets, for the reason in docs/performance.md, must not grow either.
+MISSED_COUNTS = {('sprites', 64): 146000, ('sprites', 256): 1390000}
 
 
 @dataclass
@@ -37,8 +37,8 @@ class Figure:
     at_most: float | None = None
     # Set for a ratio of speeds that belongs in the plot.
     plot_label: str = ''
-    # Whether --counts fails if it misses its target.
-    held: bool = True
+    # For a target that is missed, the most that --counts lets pass.
+    held_to: float | None = None
 
     def meets_target(self) -> bool:
         return ((self.at_least is None or self.value >= self.at_least) and
@@ -77,8 +77,7 @@ def instruction_counts(bench: Bench) -> Iterator[Figure]:
 
     yield Figure('64x64 bilinear quad, 4 lanes', tex, 'instructions', at_most=64000)
     yield Figure('The same with fixed-function texturing', fixed, 'instructions', at_most=64000)
-    yield Figure('The same quad without TEX', loads, 'instructions', at_most=120000,
-                 held=HOLD_FRAME_TARGETS)
+    yield Figure('The same quad without TEX', loads, 'instructions', at_most=120000)
     yield Figure('The same quad, loads against TEX', loads / tex, 'x', at_least=2)
 
 
@@ -87,12 +86,11 @@ def rtl_cycles(bench: Bench, backend: Path) -> Iterator[Figure]:
     for what, workload in (('64x64 bilinear quad, on the RTL', 'quad'),
                            ('The same with fixed-function texturing', 'fixed-quad')):
         cycles = bench.frame_counts(driver, workload, 64)['core_cycles']
-        yield Figure(what, cycles, 'core cycles', at_most=95000, held=HOLD_FRAME_TARGETS)
+        yield Figure(what, cycles, 'core cycles', at_most=95000)
 
     for workload, (what, _, _, before) in SCENES.items():
         cycles = bench.frame_counts(driver, workload, 32)['core_cycles']
-        yield Figure(f'{what}, 32x32, on the RTL', cycles, 'core cycles', at_most=0.6 * before,
-                     held=HOLD_FRAME_TARGETS)
+        yield Figure(f'{what}, 32x32, on the RTL', cycles, 'core cycles', at_most=0.6 * before)
 
 
 def scene_counts(bench: Bench) -> Iterator[Figure]:
@@ -102,7 +100,7 @@ def scene_counts(bench: Bench) -> Iterator[Figure]:
             counts = bench.frame_counts(bench.ours.setting(MYGPU_SIM=shape), workload, size)
             yield Figure(f'{what}, {size}x{size}, on {name}', counts['warp_insns'], 'instructions',
                          f'{counts["launches"]:,} launches', at_most=target,
-                         held=HOLD_FRAME_TARGETS)
+                         held_to=MISSED_COUNTS.get((workload, size)))
 
 
 def scaling(bench: Bench) -> Iterator[Figure]:

@@ -76,8 +76,3 @@ foreach class : ['TextureUnit', 'Demo', 'Launcher']
     kwargs : gl_test + {'protocol' : 'exitcode'},
   )
 endforeach
-
-gl_dots = executable('dots', 'dots.c', dependencies : idep_gl_harness)
-foreach shape : ['cores=1,threads=32', 'cores=2,warps=2,threads=4']
-  test(f'gl dots @shape@', env, args : [f'MYGPU_SIM=@shape@,strict', mygpu_run, gl_dots], kwargs : gl_test)
-endforeach

@@ -28,6 +28,8 @@ evaluate(conversion convert, enum pipe_format format, union texel in, unsigned c
    nir_intrinsic_instr *store = nir_build_store_global(&b, value, nir_imm_int(&b, 0));
    nir_lower_undef_to_zero(b.shader);
    nir_opt_constant_folding(b.shader);
+   while (nir_opt_dead_cf(b.shader))
+      nir_opt_constant_folding(b.shader);
 
    for (unsigned c = 0; c < store->num_components; c++)
       out.u[c] = nir_src_comp_as_uint(store->src[0], c);

@@ -19,6 +19,7 @@ libmygpu_compiler = static_library(
     'vxir_opt_defer.c',
     'vxir_opt_hoist.c',
     'vxir_opt_sink.c',
+    'vxir_place_scratch.c',
     'vxir_ra.c',
     'vxir_ra_edges.c',
     'vxir_ra_entry.c',

@@ -31,6 +31,7 @@ static const struct pass {
    {"allocation", vxir_allocate_registers, true},
    {"slots", vxir_assign_slots, true},
    {"spills", vxir_lower_spills, true},
+   {"scratch", vxir_place_scratch, true},
    {"schedule", vxir_schedule, true},
    {"branches", vxir_opt_branches, true},
 };

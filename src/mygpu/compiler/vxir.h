@@ -286,6 +286,17 @@ vxir_at_start(struct vxir_program *program, struct vxir_block *block)
    return (struct vxir_builder){program, block, block->instrs.next};
 }
 
+static inline struct vxir_builder
+vxir_after_join(struct vxir_program *program, struct vxir_block *block)
+{
+   struct vxir_builder b = vxir_at_start(program, block);
+
+   if (!list_is_empty(&block->instrs) &&
+       list_entry(b.before, struct vxir_instr, link)->op == MYGPU_OP_JOIN)
+      b.before = b.before->next;
+   return b;
+}
+
 /* The program is a ralloc context. */
 struct vxir_program *vxir_program_create(const struct mygpu_compile_options *options);
 struct vxir_block *vxir_add_block(struct vxir_program *program);
@@ -324,6 +335,7 @@ void vxir_opt_defer(struct vxir_program *program);
 void vxir_allocate_registers(struct vxir_program *program);
 void vxir_assign_slots(struct vxir_program *program);
 void vxir_lower_spills(struct vxir_program *program);
+void vxir_place_scratch(struct vxir_program *program);
 void vxir_schedule(struct vxir_program *program);
 void vxir_opt_branches(struct vxir_program *program);
 bool vxir_emit(struct vxir_program *program, struct mygpu_binary *binary);

@@ -4,9 +4,10 @@
  * Lays out and encodes the binary:
  *
  *    what a warp does once       sets VXIR_ARGUMENTS and VXIR_CONSTANTS
- *    what it does for a block    skips it if it is padding; sets VXIR_SCRATCH and a lane's
- * arguments the program the window through which the hardware starts the warp's next block float
- * constants, then NIR's constant data
+ *    what it does for a block    skips it if it is padding, and finds lanes' own arguments
+ *    the program
+ *    the window through which the hardware starts the warp's next block
+ *    float constants, then NIR's constant data
  */
 
 #include <stdlib.h>
@@ -145,7 +146,7 @@ put_block(struct emitter *e, const struct vxir_block *block)
 static void
 put_warp_setup(struct emitter *e)
 {
-   if ((e->uses[VXIR_ARGUMENTS] || e->uses[VXIR_SCRATCH]) && !e->program->options->lane_arguments)
+   if (e->uses[VXIR_ARGUMENTS] && !e->program->options->lane_arguments)
       put(e, MYGPU_OP_CSRR, VXIR_ARGUMENTS, 0, 0, MYGPU_CSR_ARGUMENT);
 
    if (e->uses[VXIR_CONSTANTS]) {
@@ -154,16 +155,6 @@ put_warp_setup(struct emitter *e)
       put(e, MYGPU_OP_AUIPC, VXIR_CONSTANTS, 0, 0, upper);
       put(e, MYGPU_OP_ADDI, VXIR_CONSTANTS, VXIR_CONSTANTS, 0, distance - upper);
    }
-}
-
-static void
-put_immediate(struct emitter *e, unsigned reg, uint32_t bits)
-{
-   uint32_t upper = vxir_upper_bits(bits);
-
-   if (upper)
-      put(e, MYGPU_OP_LUI, reg, 0, 0, upper);
-   put(e, MYGPU_OP_ADDI, reg, upper ? reg : VXIR_ZERO, 0, bits - upper);
 }
 
 /* Rows after the first only keep a small launch from retiring early (erratum K3). */
@@ -176,41 +167,16 @@ put_padding_test(struct emitter *e)
 }
 
 static void
-put_scratch_setup(struct emitter *e)
-{
-   const unsigned scratch = VXIR_SCRATCH, temp = VXIR_INT_TEMP;
-
-   if (!e->uses[VXIR_SCRATCH])
-      return;
-
-   put(e, MYGPU_OP_CSRR, scratch, 0, 0, MYGPU_CSR_BLOCK_ID_X);
-   put_immediate(e, temp, e->program->info.scratch_size);
-   put(e, MYGPU_OP_MUL, scratch, scratch, temp, 0);
-   put(e, MYGPU_OP_LW, temp, VXIR_ARGUMENTS, 0, MYGPU_ARG_SCRATCH_ADDRESS);
-   put(e, MYGPU_OP_ADD, scratch, scratch, temp, 0);
-   put(e, MYGPU_OP_CSRR, temp, 0, 0, MYGPU_CSR_LANE);
-   put(e, MYGPU_OP_SLLI, temp, temp, 0, 2);
-   put(e, MYGPU_OP_ADD, scratch, scratch, temp, 0);
-
-   if (e->program->scratch_origin) {
-      put_immediate(e, temp, e->program->scratch_origin);
-      put(e, MYGPU_OP_ADD, scratch, scratch, temp, 0);
-   }
-}
-
-static void
 put_block_setup(struct emitter *e)
 {
    const struct mygpu_compile_options *options = e->program->options;
    const unsigned arguments = VXIR_ARGUMENTS, temp = VXIR_INT_TEMP;
 
-   if (!options->lane_arguments) {
-      put_scratch_setup(e);
+   if (!options->lane_arguments)
       return;
-   }
 
    put(e, MYGPU_OP_CSRR, arguments, 0, 0, MYGPU_CSR_ARGUMENT);
-   put_scratch_setup(e);
+
    put(e, MYGPU_OP_CSRR, temp, 0, 0, MYGPU_CSR_BLOCK_ID_X);
    put(e, MYGPU_OP_SLLI, temp, temp, 0, util_logbase2(4 * options->lanes));
    put(e, MYGPU_OP_ADD, arguments, arguments, temp, 0);

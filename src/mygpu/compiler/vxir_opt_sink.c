@@ -121,17 +121,6 @@ returns_to_loop(const struct vxir_program *program, const struct vxir_instr *ins
    return loops[user->loop->header->index].excess[vxir_file_of(program, instr->dst)]-- > 0;
 }
 
-static void
-move_to_start(struct vxir_program *program, struct vxir_instr *instr, struct vxir_block *block)
-{
-   struct vxir_builder b = vxir_at_start(program, block);
-
-   if (!list_is_empty(&block->instrs) &&
-       list_entry(b.before, struct vxir_instr, link)->op == MYGPU_OP_JOIN)
-      b.before = b.before->next;
-   vxir_move_instr(&b, instr);
-}
-
 void
 vxir_opt_sink(struct vxir_program *program)
 {
@@ -160,8 +149,10 @@ vxir_opt_sink(struct vxir_program *program)
             else
                target = choose_block(block, user);
          }
-         if (target != block)
-            move_to_start(program, instr, target);
+         if (target != block) {
+            struct vxir_builder b = vxir_after_join(program, target);
+            vxir_move_instr(&b, instr);
+         }
 
          for (unsigned s = 0; s < VXIR_MAX_SRCS; s++)
             add_use(program, users, instr->src[s], target);

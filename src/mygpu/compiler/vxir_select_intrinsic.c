@@ -237,7 +237,10 @@ shuffle_control(struct vxir_selector *s, nir_intrinsic_instr *intr)
    }
    if (nir_src_is_const(intr->src[1]))
       return lane_control(s, nir_src_as_uint(intr->src[1]) & LANE_MASK, 0);
-   return variable_control(s, vxir_get_int(s, source(intr, 1)));
+   /* The sum is a lane's number, so one addition can bring in the rest of the control too. */
+   struct address lane = global_address(s, source(intr, 1), 32);
+   return vxir_op_imm(s, MYGPU_OP_ADD, lane.base,
+                      lane.offset + MYGPU_ISA_SHFL_CONTROL(0, LANE_MASK, 0));
 }
 
 static void

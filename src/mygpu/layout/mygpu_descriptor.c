@@ -68,12 +68,8 @@ describe_tex_wrapping(const struct mygpu_view_desc *view, struct mygpu_descripto
    tex->can_wrap[0] = size[0] == 1u << tex->size_log2[0];
    tex->can_wrap[1] = size[1] == 1u << tex->size_log2[1] && view->kind == MYGPU_VIEW_2D;
 
-   for (unsigned axis = 0; axis < 2; axis++) {
-      unsigned bits = tex->size_log2[axis] + MYGPU_TEX_WEIGHT_BITS;
-
-      descriptor->tex_wrap_scale[axis] = 1u << bits;
-      descriptor->tex_wrap_shift[axis] = MYGPU_TEX_COORD_BITS - bits;
-   }
+   for (unsigned axis = 0; axis < 2; axis++)
+      descriptor->tex_half_texel[axis] = 1u << (MYGPU_TEX_COORD_BITS - 1 - tex->size_log2[axis]);
 }
 
 static void

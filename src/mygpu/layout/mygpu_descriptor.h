@@ -31,13 +31,9 @@ struct mygpu_descriptor {
    uint32_t samples;
    uint32_t sample_stride;
 
-   /*
-    * Where TEX wraps an axis itself, its coordinate is (int)(s * scale) << shift. Scaling by 2^23
-    * at once would overflow after 256 repeats.
-    */
-   float tex_wrap_scale[2];
-   uint32_t tex_wrap_shift[2];
-   uint32_t padding[9];
+   /* Of level 0, in TEX's units, along an axis that TEX wraps itself. */
+   uint32_t tex_half_texel[2];
+   uint32_t padding[11];
 
    /* One record is spare, so that the next level's may be read before it is known to be needed. */
    struct mygpu_level_descriptor level[MYGPU_MAX_LEVELS + 1];

@@ -23,6 +23,9 @@
 #define MYGPU_GUARD_BAND_MAX 12000
 #define MYGPU_MAX_WIDTH      255.0f
 
+/* Floats near this are one apart, so adding it rounds. */
+#define MYGPU_SNAPPER 0x1.8p23f
+
 #define MYGPU_FRUSTUM_PLANES 6
 #define MYGPU_MAX_ATTRIBUTES 16
 #define MYGPU_MAX_UBOS       15
@@ -152,19 +155,32 @@ struct mygpu_user_plane_args {
    float equation[4];
 };
 
+/* A record's word of rows has its first, whether it is small, and how many more follow. */
+#define MYGPU_ROWS_FIRST      0x7fff
+#define MYGPU_ROWS_SMALL      0x8000
+#define MYGPU_ROWS_MORE_SHIFT 16
+#define MYGPU_ROWS_NONE       INT32_MIN
+
 struct mygpu_setup_args {
    struct mygpu_assembly_args assembly;
    uint32_t records;
-   /* For each record, its first row, and the row after its last << 16. */
+   /* Of a word for each record. */
    uint32_t rows;
 
    float scale[3];
    float translate[3];
-   struct mygpu_rect scissor;
+   /* The same for x and y in subpixels, with MYGPU_SNAPPER added. */
+   float subpixel_scale[2];
+   float subpixel_translate[2];
+   /* The least and the greatest corner, in subpixels. The scissor's is less the fill rule. */
+   float scissor[2][2];
+   float unclipped[2][2];
+   /* 0, or minus infinity if the near or the far plane does not clip. */
+   float least_depth_distance[2];
    /* 1 if a sample exactly on a horizontal edge belongs to the polygon above it. */
    uint32_t bottom_rule;
    /* How far, in subpixels, a sample can lie from its pixel's centre. */
-   float sample_reach;
+   uint32_t sample_reach;
 
    /* Plane 2n is where axis n + frustum[2n] * w = 0, and plane 2n + 1 likewise for -axis n. */
    float frustum[MYGPU_FRUSTUM_PLANES];
@@ -211,10 +227,11 @@ struct mygpu_edge {
    /* The first sample row that it bounds; it bounds dy of them. */
    int32_t top;
    int32_t dx, dy;
-   /* The centre of pixel i is left of the edge if i * 256 * dy - (y - top) * dx - c < 0. */
+   /* The centre of pixel i is left of the edge in row y if i * 256 * dy - y * dx - c < 0. */
    int32_t c;
-   /* x + slope * (y - top) is about where it crosses row y, in pixels. */
-   float x, slope;
+   /* It crosses that row at about x + slope * (row - y). */
+   float x, y, slope;
+   /* Only in a clipped polygon. */
    uint32_t is_right;
 };
 
@@ -222,19 +239,19 @@ struct mygpu_edge {
 struct mygpu_record {
    uint32_t vertices[3];
    uint32_t provoking_vertex;
-   uint32_t id;
-   uint32_t layer;
-   uint32_t is_back;
-   uint32_t kind;
 
    float origin[2];
    /* The weights of vertices 1 and 2, each divided by w. */
    struct mygpu_plane weight[2];
    struct mygpu_plane inverse_w;
    struct mygpu_plane depth;
+   /* Kept out of the plane, whose sums would round it away. */
+   float depth_offset;
 
-   /* The end of the edges in use. */
-   uint32_t edges_end;
+   uint32_t id;
+   uint32_t layer;
+   uint32_t is_back;
+   uint32_t kind;
 
    /* Of a point, its coordinate. Of a line, pixels along it and across it. */
    struct mygpu_plane st[2];
@@ -244,6 +261,17 @@ struct mygpu_record {
    uint32_t stipple_length;
    uint32_t stipple_start;
 
+   /* The sample rows that it covers within the scissor, in subpixels. */
+   int32_t top;
+   uint32_t height;
+   /* It reaches past the scissor's left or right. A small one never does. */
+   uint32_t is_scissored;
+
+   /*
+    * A clipped polygon has this many bytes of edges, in no order. With 0, they are the upper left
+    * and right, and then the lower left and right, whose top is INT32_MAX if there is none.
+    */
+   uint32_t clipped_size;
    struct mygpu_edge edges[];
 };
 
@@ -263,20 +291,38 @@ struct mygpu_stencil_args {
 /* A block's counter has a cache line to itself. */
 #define MYGPU_COUNTER_STRIDE 64
 
+/* Owner n has each band of rows whose number is n modulo the owners, a power of two. */
+struct mygpu_band_args {
+   uint32_t rows, rows_log2;
+
+   /* From one of an owner's bands to the next, at most 2^15, and the rows between them. */
+   uint32_t period_mask, period_log2;
+   uint32_t gap;
+};
+
+/* A block has a square of bytes in which its lanes claim pixels. */
+static inline unsigned
+mygpu_claims_side(unsigned lanes)
+{
+   return lanes >= 16 ? 64 : 16;
+}
+
 struct mygpu_raster_args {
-   /* The number of blocks is a power of two. */
    struct mygpu_launch_args launch;
    uint32_t records;
    uint32_t rows;
    /* Draws that agree from here on can share a launch. */
    uint32_t record_size;
-   /* Block n owns each band of rows whose number is n modulo the blocks. */
-   uint32_t band_rows_log2;
+   struct mygpu_band_args bands;
+   /* Block 0's. */
+   uint32_t first_owner;
+   uint32_t claims;
    int32_t scissor_x0, scissor_x1;
 
    float min_depth, max_depth;
    struct mygpu_stencil_args stencil[2];
-   float alpha_reference;
+   /* As the key's alpha_bits has it. */
+   uint32_t alpha_reference;
    uint32_t sample_mask;
    float blend_color[4];
    uint32_t line_stipple_factor;

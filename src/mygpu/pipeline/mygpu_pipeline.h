@@ -19,6 +19,7 @@
 #include "compiler/nir/nir.h"
 
 #include "mygpu/pipeline/fragment/mygpu_tint.h"
+#include "mygpu/pipeline/stage/mygpu_known.h"
 #include "mygpu/pipeline/texture/mygpu_texture.h"
 #include "mygpu_args.h"
 
@@ -29,14 +30,16 @@ struct mygpu_shader_info {
    uint64_t outputs;
    unsigned attribute_count;
    unsigned interpolated_components;
-   /* For each attribute, the texture coordinates whose q is its w, unchanged. */
-   uint8_t q_from_attribute[MYGPU_MAX_ATTRIBUTES];
+   /* A high guess at the instructions of one invocation. */
+   uint32_t cost;
+
    unsigned ubo_count;
    /* Bytes of the default uniform block that are read at constant offsets. */
    unsigned uniform_size;
    bool indirect_uniforms;
    struct mygpu_texture_usage textures;
    struct mygpu_tint tint;
+   struct mygpu_known known;
 
    /* Offsets in the argument block, which ends with the uniforms. */
    unsigned ubos_offset;
@@ -69,7 +72,7 @@ enum mygpu_vertex_source {
    /* At their positions in the draw, or at their indices. */
    MYGPU_BY_POSITION,
    MYGPU_BY_INDEX,
-   /* Each primitive has its own, since the draw's do not fit in memory together. */
+   /* Each primitive has its own, since the draw has too many to shade at once. */
    MYGPU_BY_PRIMITIVE,
    /* A geometry shader has emitted them. */
    MYGPU_BY_EMISSION,
@@ -104,7 +107,9 @@ struct mygpu_setup_key {
    bool clip_distances;
    /* enum mygpu_primitive_kind, for what each face of a polygon is drawn as. */
    uint8_t front_kind, back_kind;
-   bool offset;
+   bool offset, layered;
+   /* w is 1 at every vertex. */
+   bool affine;
    bool rectangular_lines, smooth_lines, stippled_lines;
    bool snapped_points, smooth_points;
 };
@@ -127,25 +132,29 @@ struct mygpu_raster_key {
    struct mygpu_color_key color[PIPE_MAX_COLOR_BUFS];
    /* PIPE_FORMAT_NONE if there is neither a depth nor a stencil test. */
    uint16_t depth_stencil_format;
-   bool depth_test, depth_write, stencil_test;
+   bool depth_test, depth_write, stencil_test, depth_offset;
    uint8_t depth_func;
    struct mygpu_stencil_key stencil[2];
    /* PIPE_FUNC_ALWAYS and PIPE_LOGICOP_COPY when off. */
    uint8_t alpha_func, logic_op;
+   /* Of the fixed point in which alpha is tested: 8, 16, or 0 for a float. */
+   uint8_t alpha_bits;
 
    /* The framebuffer has four samples; and each has coverage and depth of its own. */
    bool four_samples, multisample;
    bool alpha_to_coverage, alpha_to_one;
    bool layered, count_samples, clamp_color;
-   bool flat_colors, two_sided, white_tint;
+   bool flat_colors, two_sided;
+   /* enum mygpu_tint_class */
+   uint8_t tint;
    bool polygon_stipple, line_stipple, smooth_lines, smooth_points;
    /* Whether there are points, and which texture coordinates they replace. */
    bool points;
    uint8_t sprite_coords;
    /* The texture coordinates whose q is 1 at every vertex, so that nothing is divided by it. */
    uint8_t unit_q_coords;
-   /* Every record is a point that covers all samples of one pixel. */
-   bool dots;
+   /* As for setup, so inputs are linear in x and y. */
+   bool affine;
 };
 
 struct mygpu_box_key {

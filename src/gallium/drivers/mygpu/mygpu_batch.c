@@ -214,13 +214,16 @@ emit_shared(struct mygpu_queue *queue, const struct mygpu_launch *first,
             const struct mygpu_launch *end)
 {
    unsigned lanes = queue->ws->info.lanes, taken = 0;
+   uint64_t items = 0;
    const struct mygpu_launch *next = first;
 
    for (; next < end &&
           has_same_state(&queue->batch, first, next->code, next->first_tex_write, next->tex_writes);
         next++) {
       struct mygpu_launch_args share = allot_lanes(queue, next, taken);
-      if (share.first_lane + share.lanes > first->blocks * lanes)
+      items += next->count;
+      if (share.first_lane + share.lanes > first->blocks * lanes ||
+          (taken && items > first->capacity))
          break;
       *(struct mygpu_launch_args *)next->args.cpu = share;
       taken = share.first_lane + share.lanes;

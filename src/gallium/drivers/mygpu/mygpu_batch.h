@@ -53,6 +53,8 @@ struct mygpu_launch {
    /* For a kernel whose launches are shared, the most that one may have. */
    uint32_t blocks;
    bool shared;
+   /* And the most items. */
+   uint32_t capacity;
 
    /* The batch sets these. */
    bool after_flush;

@@ -36,6 +36,8 @@ mygpu_set_constant_buffer(struct pipe_context *pctx, enum pipe_shader_type type,
       set_uniforms(pctx, &stage->uniforms, cb);
    if (index == 0 && stage->shader && stage->shader->info.tint.count)
       ctx->dirty |= MYGPU_DIRTY_FRAGMENT;
+   if (index == 0 && type == PIPE_SHADER_VERTEX)
+      ctx->dirty |= MYGPU_DIRTY_KNOWN;
 }
 
 unsigned

@@ -18,7 +18,9 @@ enum mygpu_dirty {
    MYGPU_DIRTY_RASTER = 1 << 3,
    /* Only the raster kernel's textures or tint. */
    MYGPU_DIRTY_FRAGMENT = 1 << 4,
-   MYGPU_DIRTY_ALL = (1 << 5) - 1,
+   /* Only what is known of the vertex shader's outputs. */
+   MYGPU_DIRTY_KNOWN = 1 << 5,
+   MYGPU_DIRTY_ALL = (1 << 6) - 1,
 };
 
 struct mygpu_stage_state {
@@ -35,6 +37,8 @@ struct mygpu_stage_state {
 struct mygpu_vertex_elements {
    unsigned count;
    struct pipe_vertex_element elements[MYGPU_MAX_ATTRIBUTES];
+   /* Masks of the components that are not a float's default. */
+   uint8_t fetched[MYGPU_MAX_ATTRIBUTES];
 };
 
 struct mygpu_context {
@@ -82,6 +86,9 @@ struct mygpu_context {
 
    /* Derived from the above by the last draw. */
    struct mygpu_assembly_key input_assembly;
+   /* As mygpu_known_ones() has them. */
+   unsigned known_ones;
+   struct mygpu_rect drawn_rect;
    struct mygpu_setup_key setup_key;
    struct mygpu_kernel *setup_kernel;
    struct mygpu_setup_args *setup_args;

@@ -53,12 +53,13 @@ update_if_dirty(struct mygpu_context *ctx, enum mygpu_dirty dirty,
 static bool
 update_raster_stages(struct mygpu_context *ctx, struct stages *stages)
 {
+   update_if_dirty(ctx, MYGPU_DIRTY_KNOWN, mygpu_update_known);
    if (ctx->dirty & MYGPU_DIRTY_SETUP)
       ctx->dirty |= MYGPU_DIRTY_RASTER;
    if (!update_if_dirty(ctx, MYGPU_DIRTY_SETUP, mygpu_update_setup))
       return false;
 
-   const struct mygpu_rect *scissor = &ctx->setup_args->scissor;
+   const struct mygpu_rect *scissor = &ctx->drawn_rect;
 
    stages->raster = scissor->x0 < scissor->x1 && scissor->y0 < scissor->y1;
    if (!stages->raster)
@@ -120,6 +121,12 @@ vertex_size(const struct mygpu_context *ctx)
    return mygpu_vertex_size(ctx->stage[PIPE_SHADER_VERTEX].shader->info.outputs);
 }
 
+static uint32_t
+capacity(const struct mygpu_context *ctx, enum pipe_shader_type stage)
+{
+   return mygpu_launch_capacity(ctx->screen, ctx->stage[stage].shader->info.cost);
+}
+
 static bool
 launch_instances(struct mygpu_context *ctx, const struct stages *stages,
                  const struct mygpu_draw *draw, uint32_t first_instance, uint32_t instances)
@@ -130,8 +137,12 @@ launch_instances(struct mygpu_context *ctx, const struct stages *stages,
    uint32_t primitives = draw->primitives * instances;
    uint32_t at_once = PIECE_PRIMITIVES;
 
-   if (stages->geometry)
+   if (stages->geometry) {
       at_once /= ctx->stage[PIPE_SHADER_GEOMETRY].shader->nir->info.gs.vertices_out;
+      at_once = MIN2(at_once, capacity(ctx, PIPE_SHADER_GEOMETRY));
+   }
+   if (own_vertices)
+      at_once = MIN2(at_once, DIV_ROUND_UP(capacity(ctx, PIPE_SHADER_VERTEX), own_vertices));
    if (!own_vertices && !mygpu_launch_vertex(ctx, &piece, draw->shaded_vertices * instances))
       return false;
 
@@ -153,7 +164,9 @@ launch_draw(struct mygpu_context *ctx, const struct stages *stages, const struct
 
    if (instances > 1) {
       uint32_t largest = MAX2(draw->shaded_vertices, draw->primitives);
-      at_once = MAX2(PIECE_VERTEX_BYTES / vertex_size(ctx) / largest, 1);
+      uint32_t vertices =
+         MIN2(PIECE_VERTEX_BYTES / vertex_size(ctx), capacity(ctx, PIPE_SHADER_VERTEX));
+      at_once = MAX2(vertices / largest, 1);
    }
 
    mygpu_queue_lock(mygpu_context_queue(ctx));
@@ -161,6 +174,7 @@ launch_draw(struct mygpu_context *ctx, const struct stages *stages, const struct
       count = MIN2(instances - first, at_once);
       launched = launch_instances(ctx, stages, draw, first, count);
    }
+   launched &= !mygpu_context_queue(ctx)->upload_failed;
    mygpu_trim_workspaces(ctx->screen);
    mygpu_queue_unlock(mygpu_context_queue(ctx));
    return launched;

@@ -61,7 +61,7 @@ struct mygpu_index_args mygpu_emit_indices(struct mygpu_context *ctx,
                                            const struct mygpu_draw *draw);
 
 /* mygpu_vertex.c */
-unsigned mygpu_unit_q_coords(const struct mygpu_context *ctx);
+bool mygpu_update_known(struct mygpu_context *ctx);
 bool mygpu_update_vertex(struct mygpu_context *ctx);
 bool mygpu_launch_vertex(struct mygpu_context *ctx, struct mygpu_piece *piece, uint32_t vertices);
 

@@ -144,8 +144,10 @@ mygpu_begin_draw(struct mygpu_context *ctx, const struct pipe_draw_info *info,
    bool has_work = draw->primitives && info->instance_count &&
                    (!info->index_size || begin_indexed(ctx, range, draw));
 
-   uint64_t vertex_size = mygpu_vertex_size(ctx->stage[PIPE_SHADER_VERTEX].shader->info.outputs);
-   if (draw->shaded_vertices * vertex_size > MYGPU_VERTEX_BYTES_AT_ONCE) {
+   const struct mygpu_shader_info *shader = &ctx->stage[PIPE_SHADER_VERTEX].shader->info;
+   if ((uint64_t)draw->shaded_vertices * mygpu_vertex_size(shader->outputs) >
+          MYGPU_VERTEX_BYTES_AT_ONCE ||
+       draw->shaded_vertices > mygpu_launch_capacity(ctx->screen, shader->cost)) {
       draw->source = MYGPU_BY_PRIMITIVE;
       draw->first_vertex -= draw->min_index;
    }

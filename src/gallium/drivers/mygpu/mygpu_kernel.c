@@ -189,6 +189,7 @@ create_variant(struct mygpu_screen *screen, const struct mygpu_variants *variant
    memcpy(variant->bytes, key->bytes, key->size);
    variant->key = (struct variant_key){variant->bytes, key->size};
    variant->kernel.kind = variants->kind;
+   variant->kernel.cost = variants->cost;
 
    if (!find_binary(screen, variants, key, &binary)) {
       mesa_loge("mygpu: cannot compile a %s kernel", mygpu_kernel_names[variants->kind]);

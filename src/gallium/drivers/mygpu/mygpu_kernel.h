@@ -14,6 +14,8 @@ struct util_debug_callback;
 
 struct mygpu_kernel {
    enum mygpu_kernel_kind kind;
+   /* As in its variants. */
+   uint32_t cost;
    struct mygpu_memory code;
    struct mygpu_kernel_info info;
 };
@@ -25,6 +27,8 @@ struct mygpu_variants {
    /* Names the source in the disk cache. */
    blake3_hash source;
    enum mygpu_kernel_kind kind;
+   /* That of the shader, or 0. */
+   uint32_t cost;
    nir_shader *(*build)(const struct mygpu_variants *variants, const void *key, unsigned lanes);
 };
 

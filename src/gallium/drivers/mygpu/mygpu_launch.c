@@ -21,6 +21,10 @@
 #define SHARED_BLOCKS  64
 #define SHARED_SCRATCH (1024 * 1024)
 
+/* A third of what a core runs at 200 MHz. */
+#define INSTRUCTIONS_PER_MS 20000
+#define USUAL_TIMEOUT_MS    10000
+
 static bool
 grow_workspace(struct mygpu_screen *screen, struct mygpu_workspace *workspace, uint64_t size)
 {
@@ -92,6 +96,16 @@ mygpu_trim_workspaces(struct mygpu_screen *screen)
    }
 }
 
+uint32_t
+mygpu_launch_capacity(const struct mygpu_screen *screen, uint32_t cost)
+{
+   const struct mygpu_device_info *info = &screen->ws->info;
+   float time = info->timeout_ms ? info->timeout_ms : USUAL_TIMEOUT_MS;
+   float invocations = time * INSTRUCTIONS_PER_MS * info->cores * info->lanes / MAX2(cost, 1);
+
+   return CLAMP(invocations, screen->warps * info->lanes, 0x1p31f);
+}
+
 static unsigned
 most_blocks(const struct mygpu_screen *screen, const struct mygpu_kernel *kernel)
 {
@@ -133,6 +147,9 @@ mygpu_launch(struct mygpu_screen *screen, struct mygpu_kernel *kernel, struct my
       .blocks = blocks,
       .shared = kernel->info.lane_arguments,
    };
+
+   if (launch.shared)
+      launch.capacity = mygpu_launch_capacity(screen, kernel->cost);
 
    if (kernel->info.scratch_size)
       mygpu_use_workspace(screen, MYGPU_WORKSPACE_SCRATCH);

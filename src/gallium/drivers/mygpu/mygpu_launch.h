@@ -12,6 +12,7 @@ enum mygpu_workspace_kind {
    /* All launches use these from their start. */
    MYGPU_WORKSPACE_SCRATCH,
    MYGPU_WORKSPACE_STIPPLE,
+   MYGPU_WORKSPACE_CLAIMS,
 
    /* Each draw of a batch has its own part of these. */
    MYGPU_WORKSPACE_VERTICES,
@@ -43,6 +44,9 @@ void mygpu_use_workspace(struct mygpu_screen *screen, enum mygpu_workspace_kind 
 
 /* Gives back workspace that a large draw has grown. */
 void mygpu_trim_workspaces(struct mygpu_screen *screen);
+
+/* How many invocations of so many instructions a launch can take, well within the time limit. */
+uint32_t mygpu_launch_capacity(const struct mygpu_screen *screen, uint32_t cost);
 
 /*
  * Returns the kernel's argument block, whose cpu is NULL when memory runs out. It may submit the

@@ -7,8 +7,11 @@
 #include "mygpu_query.h"
 
 /* Taller bands mean that fewer warps meet each small primitive, and shorter ones a fairer share. */
-#define BANDS_PER_WARP 4
+#define BANDS_PER_WARP 2
 #define TALLEST_BAND   32
+
+/* A launch's time is only guessed, and high, so this bounds what splitting a piece can waste. */
+#define MOST_LAUNCHES 256
 
 static void
 derive_inputs(const struct mygpu_context *ctx, struct mygpu_raster_key *key)
@@ -18,7 +21,8 @@ derive_inputs(const struct mygpu_context *ctx, struct mygpu_raster_key *key)
    bool reads_color = inputs & (VARYING_BIT_COL0 | VARYING_BIT_COL1);
 
    key->input_slots = mygpu_last_vertex_shader(ctx)->info.outputs;
-   key->unit_q_coords = mygpu_unit_q_coords(ctx) & (inputs >> VARYING_SLOT_TEX0);
+   key->unit_q_coords = ctx->known_ones & (inputs >> VARYING_SLOT_TEX0);
+   key->affine = ctx->setup_key.affine;
    key->flat_colors = reads_color && rast->flatshade;
    key->two_sided = reads_color && rast->light_twoside;
    key->points = mygpu_kinds_drawn(&ctx->setup_key) & BITFIELD_BIT(MYGPU_POINT);
@@ -37,8 +41,7 @@ derive_coverage(const struct mygpu_context *ctx, struct mygpu_raster_key *key,
    key->multisample = mygpu_is_multisampling(ctx);
    key->smooth_points = setup->smooth_points;
    key->smooth_lines = setup->smooth_lines;
-   key->dots = mygpu_kinds_drawn(setup) == BITFIELD_BIT(MYGPU_POINT) && !key->multisample &&
-               !key->smooth_points && !ctx->setup_args->point_size_offset && rast->point_size <= 1;
+
    key->line_stipple = setup->stippled_lines;
    key->polygon_stipple =
       rast->poly_stipple_enable && (mygpu_kinds_drawn(setup) & BITFIELD_BIT(MYGPU_TRIANGLE));
@@ -46,16 +49,21 @@ derive_coverage(const struct mygpu_context *ctx, struct mygpu_raster_key *key,
    args->line_stipple_pattern = rast->line_stipple_pattern;
 }
 
-static void
-derive_bands(const struct mygpu_context *ctx, struct mygpu_raster_args *args)
+static struct mygpu_band_args
+divide_rows(const struct mygpu_context *ctx, unsigned owners)
 {
-   const struct mygpu_rect *scissor = &ctx->setup_args->scissor;
-   unsigned rows = (scissor->y1 - scissor->y0) / (ctx->screen->warps * BANDS_PER_WARP);
+   unsigned share = (ctx->drawn_rect.y1 - ctx->drawn_rect.y0) / (owners * BANDS_PER_WARP);
+   unsigned rows_log2 =
+      util_logbase2(CLAMP(share, mygpu_stamp_rows(ctx->screen->ws->info.lanes), TALLEST_BAND));
 
-   args->band_rows_log2 =
-      util_logbase2(CLAMP(rows, mygpu_stamp_rows(ctx->screen->ws->info.lanes), TALLEST_BAND));
-   args->scissor_x0 = scissor->x0;
-   args->scissor_x1 = scissor->x1;
+   return (struct mygpu_band_args){
+      .rows = 1 << rows_log2,
+      .rows_log2 = rows_log2,
+
+      .period_mask = (owners << rows_log2) - 1,
+      .period_log2 = util_logbase2(owners) + rows_log2,
+      .gap = (owners - 1) << rows_log2,
+   };
 }
 
 bool
@@ -67,19 +75,25 @@ mygpu_update_raster(struct mygpu_context *ctx)
 
    if (ctx->dirty & MYGPU_DIRTY_RASTER) {
       memset(key, 0, sizeof(*key));
-      key->layered = ctx->setup_args->last_layer > 0;
+      *args = (struct mygpu_raster_args){
+         .bands = divide_rows(ctx, ctx->screen->warps),
+         .scissor_x0 = ctx->drawn_rect.x0,
+         .scissor_x1 = ctx->drawn_rect.x1,
+      };
+      key->layered = ctx->setup_key.layered;
+      key->depth_offset = ctx->setup_key.offset;
       key->count_samples = ctx->queries.samples_passed && !ctx->queries.paused;
       key->clamp_color = ctx->rasterizer->clamp_fragment_color;
 
       derive_inputs(ctx, key);
       derive_coverage(ctx, key, args);
-      derive_bands(ctx, args);
+
       mygpu_derive_blend(ctx, key, args);
       mygpu_derive_zsa(ctx, key, args);
    }
 
-   key->white_tint =
-      mygpu_tint_is_white(&stage->shader->info.tint, stage->uniforms.data, stage->uniforms.size);
+   key->tint =
+      mygpu_classify_tint(&stage->shader->info.tint, stage->uniforms.data, stage->uniforms.size);
    return mygpu_select_kernel(ctx, PIPE_SHADER_FRAGMENT, key);
 }
 
@@ -87,7 +101,7 @@ mygpu_update_raster(struct mygpu_context *ctx)
 static struct mygpu_surface_args
 emit_surface(struct mygpu_context *ctx, const struct pipe_surface *surface, bool write)
 {
-   struct pipe_box box = mygpu_surface_box(surface, &ctx->setup_args->scissor);
+   struct pipe_box box = mygpu_surface_box(surface, &ctx->drawn_rect);
    struct mygpu_surface_args args =
       mygpu_emit_box(mygpu_context_queue(ctx), surface->texture, surface->u.tex.level, &box, write);
 
@@ -110,13 +124,14 @@ emit_polygon_stipple(struct mygpu_context *ctx, struct mygpu_raster_args *args)
 /* A draw whose state is that of the launch before only adds its records to that launch. */
 static bool
 join_last_launch(struct mygpu_context *ctx, struct mygpu_slice slice,
-                 const struct mygpu_records *records)
+                 const struct mygpu_records *records, uint32_t most_records)
 {
    struct mygpu_queue *queue = mygpu_context_queue(ctx);
    struct mygpu_kernel *kernel = ctx->stage[PIPE_SHADER_FRAGMENT].kernel;
    struct mygpu_launch *last =
       mygpu_batch_find_twin(&queue->batch, mygpu_queue_use(queue, &kernel->code));
-   if (!last || last->args.size != slice.size)
+   if (!last || queue->upload_failed || last->args.size != slice.size ||
+       last->count + records->count > most_records)
       return false;
 
    const struct mygpu_raster_args *earlier = last->args.cpu;
@@ -131,10 +146,18 @@ join_last_launch(struct mygpu_context *ctx, struct mygpu_slice slice,
    return true;
 }
 
-bool
-mygpu_launch_raster(struct mygpu_context *ctx, const struct mygpu_records *records)
+/* Draws the records in one of some strips, each of which has its own bands. */
+static bool
+launch_strip(struct mygpu_context *ctx, const struct mygpu_records *records, unsigned strip,
+             unsigned strips, uint32_t most_records)
 {
    const struct mygpu_raster_key *key = &ctx->raster_key;
+   unsigned side = mygpu_claims_side(ctx->screen->ws->info.lanes);
+   uint32_t claims = mygpu_reserve_workspace(ctx->screen, MYGPU_WORKSPACE_CLAIMS,
+                                             (uint64_t)side * side * ctx->screen->warps);
+   if (!claims)
+      return false;
+
    struct mygpu_slice slice = mygpu_begin_shader_launch(ctx, PIPE_SHADER_FRAGMENT);
    struct mygpu_raster_args *args = slice.cpu;
 
@@ -145,6 +168,7 @@ mygpu_launch_raster(struct mygpu_context *ctx, const struct mygpu_records *recor
    if (key->polygon_stipple && !emit_polygon_stipple(ctx, args))
       return false;
 
+   mygpu_use_workspace(ctx->screen, MYGPU_WORKSPACE_CLAIMS);
    mygpu_use_workspace(ctx->screen, MYGPU_WORKSPACE_ROWS);
    mygpu_use_workspace(ctx->screen, MYGPU_WORKSPACE_RECORDS);
 
@@ -153,6 +177,10 @@ mygpu_launch_raster(struct mygpu_context *ctx, const struct mygpu_records *recor
                                        ? MYGPU_WORKSPACE_GEOMETRY
                                        : MYGPU_WORKSPACE_VERTICES);
    args->records = records->address;
+   if (strips > 1)
+      args->bands = divide_rows(ctx, strips * ctx->screen->warps);
+   args->first_owner = strip * ctx->screen->warps;
+   args->claims = claims;
    args->record_size = records->size;
    args->rows = records->rows;
    args->samples_passed = mygpu_emit_query(ctx, ctx->queries.samples_passed);
@@ -165,9 +193,47 @@ mygpu_launch_raster(struct mygpu_context *ctx, const struct mygpu_records *recor
          args->color[i] = emit_surface(ctx, ctx->framebuffer.cbufs[i], true);
    }
 
-   if (!join_last_launch(ctx, slice, records)) {
+   if (!join_last_launch(ctx, slice, records, most_records)) {
       mygpu_launch(ctx->screen, ctx->stage[PIPE_SHADER_FRAGMENT].kernel, slice, records->count,
                    ctx->screen->warps);
+   }
+   return true;
+}
+
+/* Any primitive may cover every pixel, and still no launch should come near the time limit. */
+bool
+mygpu_launch_raster(struct mygpu_context *ctx, const struct mygpu_records *records)
+{
+   const struct mygpu_rect *rect = &ctx->drawn_rect;
+   uint32_t rows = rect->y1 - rect->y0, pixels = rows * (rect->x1 - rect->x0);
+   uint32_t capacity =
+      mygpu_launch_capacity(ctx->screen, ctx->stage[PIPE_SHADER_FRAGMENT].kernel->cost);
+   uint32_t safe = capacity / pixels;
+
+   if (records->count <= safe)
+      return launch_strip(ctx, records, 0, 1, safe);
+
+   uint32_t at_once = MAX2(safe, DIV_ROUND_UP(records->count, MOST_LAUNCHES));
+   unsigned most_strips =
+      MIN2(MOST_LAUNCHES / DIV_ROUND_UP(records->count, at_once),
+           rows / (ctx->screen->warps * mygpu_stamp_rows(ctx->screen->ws->info.lanes)));
+   unsigned strips = 1;
+
+   while (2 * strips <= most_strips && pixels / strips > capacity)
+      strips *= 2;
+
+   for (uint32_t first = 0; first < records->count; first += at_once) {
+      struct mygpu_records some = {
+         .count = MIN2(records->count - first, at_once),
+         .size = records->size,
+         .address = records->address + first * records->size,
+         .rows = records->rows + first * sizeof(uint32_t),
+      };
+
+      for (unsigned strip = 0; strip < strips; strip++) {
+         if (!launch_strip(ctx, &some, strip, strips, safe))
+            return false;
+      }
    }
    return true;
 }

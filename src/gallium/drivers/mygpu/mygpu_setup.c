@@ -48,6 +48,7 @@ derive_key(const struct mygpu_context *ctx, struct mygpu_setup_key *key)
 
    memset(key, 0, sizeof(*key));
    key->assembly = mygpu_output_assembly(ctx);
+   key->affine = ctx->known_ones & BITFIELD_BIT(MYGPU_KNOWN_W);
    key->user_planes = util_bitcount(user_planes(ctx));
    key->clip_distances = key->user_planes && writes_clip_distances(mygpu_last_vertex_shader(ctx));
    key->front_kind = key->back_kind = mygpu_primitive_kind(key->assembly.mode);
@@ -76,10 +77,11 @@ first_pixel_from(float edge, uint32_t min, uint32_t max)
 
 /*
  * Filled triangles are cut to the viewport by the scissor, and clipped only where they leave the
- * guard band. Points and lines are clipped to the viewport, but their width may reach outside it.
+ * guard band. So are points and lines in OpenGL ES. In OpenGL those are clipped to the viewport,
+ * but their width may reach outside it.
  */
-static void
-derive_bounds(const struct mygpu_context *ctx, bool only_triangles, struct mygpu_setup_args *args)
+static struct mygpu_rect
+derive_bounds(const struct mygpu_context *ctx, bool as_triangles, struct mygpu_setup_args *args)
 {
    const struct pipe_rasterizer_state *rast = ctx->rasterizer;
    uint32_t min[2] = {0, 0};
@@ -96,21 +98,36 @@ derive_bounds(const struct mygpu_context *ctx, bool only_triangles, struct mygpu
       float scale = args->scale[axis], centre = args->translate[axis];
       float to_min = (MYGPU_GUARD_BAND_MIN - centre) / scale;
       float to_max = (MYGPU_GUARD_BAND_MAX - centre) / scale;
-      float reach = only_triangles ? MYGPU_GUARD_BAND_MAX : 1;
+      float reach = as_triangles ? MYGPU_GUARD_BAND_MAX : 1;
 
       args->frustum[2 * axis] = fminf(-fminf(to_min, to_max), reach);
       args->frustum[2 * axis + 1] = fminf(fmaxf(to_min, to_max), reach);
 
-      if (only_triangles) {
+      if (as_triangles) {
          min[axis] = first_pixel_from(centre - fabsf(scale), min[axis], max[axis]);
          max[axis] = first_pixel_from(centre + fabsf(scale), min[axis], max[axis]);
       }
+
+      /* A pixel short of the planes, so that no rounding lets past what they would clip. */
+      float low = scale < 0 ? args->frustum[2 * axis + 1] : args->frustum[2 * axis];
+      float high = scale < 0 ? args->frustum[2 * axis] : args->frustum[2 * axis + 1];
+      args->unclipped[0][axis] = (centre - low * fabsf(scale) + 1) * MYGPU_SUBPIXELS;
+      args->unclipped[1][axis] = (centre + high * fabsf(scale) - 1) * MYGPU_SUBPIXELS;
+
+      float rule = axis ? args->bottom_rule : 0;
+      args->scissor[0][axis] = (float)min[axis] * MYGPU_SUBPIXELS - rule;
+      args->scissor[1][axis] = (float)max[axis] * MYGPU_SUBPIXELS - rule;
+      args->subpixel_scale[axis] = scale * MYGPU_SUBPIXELS;
+      args->subpixel_translate[axis] = centre * MYGPU_SUBPIXELS + MYGPU_SNAPPER;
    }
 
-   args->scissor = (struct mygpu_rect){min[0], min[1], max[0], max[1]};
    args->frustum[4] = rast->clip_halfz ? 0 : 1;
    args->frustum[5] = 1;
    args->enabled_planes = BITFIELD_MASK(4) | rast->depth_clip_near << 4 | rast->depth_clip_far << 5;
+   args->least_depth_distance[0] = rast->depth_clip_near ? 0 : -INFINITY;
+   args->least_depth_distance[1] = rast->depth_clip_far ? 0 : -INFINITY;
+
+   return (struct mygpu_rect){min[0], min[1], max[0], max[1]};
 }
 
 static uint32_t
@@ -163,7 +180,7 @@ has_edge_flags(const struct mygpu_assembly_key *assembly)
 }
 
 static void
-derive_args(const struct mygpu_context *ctx, const struct mygpu_setup_key *key,
+derive_args(struct mygpu_context *ctx, const struct mygpu_setup_key *key,
             struct mygpu_setup_args *args)
 {
    const struct pipe_rasterizer_state *rast = ctx->rasterizer;
@@ -171,7 +188,7 @@ derive_args(const struct mygpu_context *ctx, const struct mygpu_setup_key *key,
 
    *args = (struct mygpu_setup_args){
       .bottom_rule = rast->bottom_edge_rule,
-      .sample_reach = mygpu_is_multisampling(ctx) ? MYGPU_SUBPIXELS / 2 : 0,
+      .sample_reach = mygpu_is_multisampling(ctx) ? mygpu_sample_offset(1, 0) : 0,
       .front_ccw = rast->front_ccw,
       .cull_faces = rast->cull_face,
       .line_width = key->rectangular_lines ? rast->line_width : MAX2(roundf(rast->line_width), 1),
@@ -189,7 +206,9 @@ derive_args(const struct mygpu_context *ctx, const struct mygpu_setup_key *key,
    if (args->layer_offset)
       args->last_layer = mygpu_framebuffer_layers(&ctx->framebuffer) - 1;
 
-   derive_bounds(ctx, mygpu_kinds_drawn(key) == BITFIELD_BIT(MYGPU_TRIANGLE), args);
+   ctx->drawn_rect = derive_bounds(
+      ctx, mygpu_kinds_drawn(key) == BITFIELD_BIT(MYGPU_TRIANGLE) || rast->point_line_tri_clip,
+      args);
    derive_user_planes(ctx, args);
    derive_polygon_offset(ctx, args);
 }
@@ -199,6 +218,7 @@ mygpu_update_setup(struct mygpu_context *ctx)
 {
    derive_key(ctx, &ctx->setup_key);
    derive_args(ctx, &ctx->setup_key, ctx->setup_args);
+   ctx->setup_key.layered = ctx->setup_args->last_layer > 0;
    ctx->setup_kernel = mygpu_fixed_kernel(ctx->screen, MYGPU_KERNEL_SETUP, &ctx->setup_key);
    return ctx->setup_kernel;
 }

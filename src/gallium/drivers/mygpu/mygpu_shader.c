@@ -166,6 +166,7 @@ mygpu_create_shader(struct pipe_context *pctx, const struct pipe_shader_state *s
    }
 
    mygpu_preprocess_shader(nir, &shader->info);
+   shader->variants.cost = shader->info.cost;
    mygpu_init_capture_layout(shader);
 
    if (mygpu_debug(MYGPU_DEBUG_PRECOMPILE))

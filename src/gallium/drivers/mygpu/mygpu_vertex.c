@@ -7,6 +7,20 @@
 
 #include "mygpu_draw.h"
 
+static unsigned
+fetched_components(enum pipe_format format)
+{
+   const struct util_format_description *desc = util_format_description(format);
+   unsigned mask = 0;
+
+   for (unsigned c = 0; c < 4; c++) {
+      if (util_format_is_pure_integer(format) ||
+          desc->swizzle[c] != (c == 3 ? PIPE_SWIZZLE_1 : PIPE_SWIZZLE_0))
+         mask |= BITFIELD_BIT(c);
+   }
+   return mask;
+}
+
 static void *
 mygpu_create_vertex_elements(struct pipe_context *pctx, unsigned count,
                              const struct pipe_vertex_element *elements)
@@ -15,8 +29,10 @@ mygpu_create_vertex_elements(struct pipe_context *pctx, unsigned count,
 
    if (state) {
       state->count = MIN2(count, MYGPU_MAX_ATTRIBUTES);
-      for (unsigned i = 0; i < state->count; i++)
+      for (unsigned i = 0; i < state->count; i++) {
          state->elements[i] = elements[i];
+         state->fetched[i] = fetched_components(elements[i].src_format);
+      }
    }
    return state;
 }
@@ -27,7 +43,7 @@ mygpu_bind_vertex_elements(struct pipe_context *pctx, void *state)
    struct mygpu_context *ctx = mygpu_context(pctx);
 
    ctx->vertex_elements = state;
-   ctx->dirty |= MYGPU_DIRTY_VERTEX | MYGPU_DIRTY_RASTER;
+   ctx->dirty |= MYGPU_DIRTY_VERTEX | MYGPU_DIRTY_KNOWN;
 }
 
 static void
@@ -48,23 +64,22 @@ attributes_in_use(const struct mygpu_context *ctx)
                ctx->vertex_elements ? ctx->vertex_elements->count : 0);
 }
 
-unsigned
-mygpu_unit_q_coords(const struct mygpu_context *ctx)
+bool
+mygpu_update_known(struct mygpu_context *ctx)
 {
-   const struct mygpu_shader_info *info = &ctx->stage[PIPE_SHADER_VERTEX].shader->info;
-   unsigned coords = 0;
+   const struct mygpu_stage_state *stage = &ctx->stage[PIPE_SHADER_VERTEX];
+   unsigned ones = 0;
 
-   if (ctx->stage[PIPE_SHADER_GEOMETRY].shader)
-      return 0;
-
-   for (unsigned i = 0; i < attributes_in_use(ctx); i++) {
-      enum pipe_format format = ctx->vertex_elements->elements[i].src_format;
-
-      if (info->q_from_attribute[i] && !util_format_has_alpha(format) &&
-          !util_format_is_pure_integer(format))
-         coords |= info->q_from_attribute[i];
+   if (!ctx->stage[PIPE_SHADER_GEOMETRY].shader && ctx->vertex_elements) {
+      ones = mygpu_known_ones(&stage->shader->info.known, ctx->vertex_elements->fetched,
+                              attributes_in_use(ctx), stage->uniforms.data, stage->uniforms.size);
    }
-   return coords;
+   if ((ones ^ ctx->known_ones) & BITFIELD_BIT(MYGPU_KNOWN_W))
+      ctx->dirty |= MYGPU_DIRTY_SETUP;
+   if (ones != ctx->known_ones)
+      ctx->dirty |= MYGPU_DIRTY_RASTER;
+   ctx->known_ones = ones;
+   return true;
 }
 
 bool

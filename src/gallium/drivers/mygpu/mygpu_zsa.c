@@ -64,6 +64,23 @@ derive_stencil(const struct mygpu_context *ctx, struct mygpu_raster_key *key,
    }
 }
 
+/* With a fixed-point colour buffer, alpha is tested in fixed point. */
+static void
+derive_alpha(const struct mygpu_context *ctx, struct mygpu_raster_key *key,
+             struct mygpu_raster_args *args)
+{
+   const struct pipe_surface *surface =
+      ctx->framebuffer.nr_cbufs ? ctx->framebuffer.cbufs[0] : NULL;
+   enum pipe_format format = surface ? surface->format : PIPE_FORMAT_R8G8B8A8_UNORM;
+   float reference = ctx->zsa->alpha_ref_value;
+
+   if (util_format_is_unorm(format))
+      key->alpha_bits = util_format_description(format)->channel[0].size > 10 ? 16 : 8;
+   args->alpha_reference =
+      key->alpha_bits ? (uint32_t)(SATURATE(reference) * BITFIELD_MASK(key->alpha_bits) + 0.5f)
+                      : fui(reference);
+}
+
 void
 mygpu_derive_zsa(const struct mygpu_context *ctx, struct mygpu_raster_key *key,
                  struct mygpu_raster_args *args)
@@ -72,7 +89,8 @@ mygpu_derive_zsa(const struct mygpu_context *ctx, struct mygpu_raster_key *key,
    const struct pipe_surface *surface = ctx->framebuffer.zsbuf;
 
    key->alpha_func = zsa->alpha_enabled ? zsa->alpha_func : PIPE_FUNC_ALWAYS;
-   args->alpha_reference = zsa->alpha_ref_value;
+   if (zsa->alpha_enabled)
+      derive_alpha(ctx, key, args);
 
    if (!surface)
       return;

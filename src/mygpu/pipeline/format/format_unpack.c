@@ -10,6 +10,7 @@
 #include "compiler/nir/nir_format_convert.h"
 #include "util/format_srgb.h"
 
+#include "mygpu/compiler/mygpu_compiler.h"
 #include "mygpu/pipeline/kernel/kernel_table.h"
 #include "mygpu_format.h"
 
@@ -138,6 +139,36 @@ unpack_depth_or_stencil(nir_builder *b, const struct util_format_description *de
                               stencil);
 }
 
+/* Colours are seldom negative, infinite or NaN, and take less work if none is. */
+static nir_def *
+unpack_four_halves(nir_builder *b, const struct util_format_description *desc, nir_def *raw)
+{
+   nir_def *signs = nir_ior(b, raw, nir_iadd_imm(b, raw, 0x04000400));
+   nir_def *any[4], *plain[4];
+
+   mygpu_nir_push_rare_if(
+      b,
+      nir_test_mask(b, nir_ior(b, nir_channel(b, signs, 0), nir_channel(b, signs, 1)), 0x80008000));
+   for (unsigned c = 0; c < 4; c++)
+      any[c] = unpack_channel(b, desc, c, raw);
+   nir_def *unusual = nir_vec(b, any, 4);
+   nir_push_else(b, NULL);
+
+   /* Read as if it were normal, a subnormal lies halfway between itself and the least normal. */
+   bool was_exact = b->exact;
+   b->exact = true;
+   for (unsigned c = 0; c < 4; c++) {
+      nir_def *half = extract_channel(b, &desc->channel[c], raw);
+      nir_def *value = nir_iadd_imm(b, nir_ishl_imm(b, half, 13), fui(0x1p-15f));
+      plain[c] = nir_fmin(b, value, nir_ffma_imm12(b, value, 2, -0x1p-14));
+   }
+   b->exact = was_exact;
+   nir_def *usual = nir_vec(b, plain, 4);
+   nir_pop_if(b, NULL);
+
+   return nir_if_phi(b, unusual, usual);
+}
+
 nir_def *
 mygpu_unpack_texel(nir_builder *b, enum pipe_format format, nir_def *raw)
 {
@@ -147,6 +178,8 @@ mygpu_unpack_texel(nir_builder *b, enum pipe_format format, nir_def *raw)
 
    if (desc->colorspace == UTIL_FORMAT_COLORSPACE_ZS)
       return unpack_depth_or_stencil(b, desc, raw);
+   if (format == PIPE_FORMAT_R16G16B16A16_FLOAT)
+      return unpack_four_halves(b, desc, raw);
    if (format == PIPE_FORMAT_R11G11B10_FLOAT)
       return mygpu_swizzle_texel(b, nir_format_unpack_11f11f10f(b, raw), desc->swizzle, false);
 

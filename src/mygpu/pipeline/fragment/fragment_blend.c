@@ -53,6 +53,13 @@ logic_op(nir_builder *b, enum pipe_logicop op, nir_def *src, nir_def *dst)
    return result;
 }
 
+/* Masking bits keeps them as they are, but channels that share an exponent must be packed anew. */
+static bool
+masks_bits(const struct mygpu_color_key *key)
+{
+   return key->format != PIPE_FORMAT_R9G9B9E5_FLOAT;
+}
+
 /* The bits of a raw texel that a colour mask protects. */
 static nir_def *
 protected_bits(nir_builder *b, enum pipe_format format, unsigned color_mask, unsigned words)
@@ -89,17 +96,20 @@ static void
 store_color(nir_builder *b, const struct mygpu_fragment *fragment, unsigned target, nir_def *color)
 {
    const struct mygpu_color_key *key = &fragment->key->color[target];
-   nir_def *texel = mygpu_pack_texel(b, key->format, color);
+   nir_def *texel = mygpu_blends_bytes(key)
+                       ? mygpu_blend_bytes(b, key, color, load_destination(b, fragment, target))
+                       : mygpu_pack_texel(b, key->format, color);
+   unsigned mask = masks_bits(key) ? key->mask : PIPE_MASK_RGBA;
    bool has_bits = !util_format_is_float(key->format) && !util_format_is_srgb(key->format);
    bool applies_logic = fragment->key->logic_op != PIPE_LOGICOP_COPY && has_bits;
 
-   if (applies_logic || key->mask != PIPE_MASK_RGBA) {
+   if (applies_logic || mask != PIPE_MASK_RGBA) {
       nir_def *old = load_destination(b, fragment, target);
 
       if (applies_logic)
          texel = logic_op(b, fragment->key->logic_op, texel, old);
       texel = mygpu_merge_bits(b, texel, old,
-                               protected_bits(b, key->format, key->mask, texel->num_components));
+                               protected_bits(b, key->format, mask, texel->num_components));
    }
    mygpu_store_raw_texel(b, key->format, fragment->color_address[target], texel);
 }
@@ -152,13 +162,19 @@ mygpu_lower_colors(nir_shader *nir, const struct mygpu_fragment *fragment)
    for (unsigned i = 0; i < PIPE_MAX_COLOR_BUFS; i++) {
       const struct mygpu_color_key *key = &fragment->key->color[i];
 
+      const nir_lower_blend_channel replace = {PIPE_BLEND_ADD, PIPE_BLENDFACTOR_ONE,
+                                               PIPE_BLENDFACTOR_ZERO};
+
+      if (key->blend ? mygpu_blends_bytes(key) : masks_bits(key))
+         continue;
+
+      options.format[i] = rgba_with_same_range(key->format);
+      options.rt[i] =
+         (nir_lower_blend_rt){replace, replace, masks_bits(key) ? PIPE_MASK_RGBA : key->mask};
       if (key->blend) {
-         options.format[i] = rgba_with_same_range(key->format);
-         options.rt[i] = (nir_lower_blend_rt){
-            .rgb = {key->rgb_func, key->rgb_src, key->rgb_dst},
-            .alpha = {key->alpha_func, key->alpha_src, key->alpha_dst},
-            .colormask = PIPE_MASK_RGBA,
-         };
+         options.rt[i].rgb = (nir_lower_blend_channel){key->rgb_func, key->rgb_src, key->rgb_dst};
+         options.rt[i].alpha =
+            (nir_lower_blend_channel){key->alpha_func, key->alpha_src, key->alpha_dst};
       }
    }
 

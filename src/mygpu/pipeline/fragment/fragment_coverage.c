@@ -4,6 +4,7 @@
 
 #include "compiler/nir/nir_builtin_builder.h"
 #include "fragment_private.h"
+#include "mygpu/pipeline/format/mygpu_format.h"
 
 static void
 keep_if_bit_set(nir_builder *b, const struct mygpu_fragment *fragment,
@@ -21,9 +22,8 @@ mygpu_apply_stipple(nir_builder *b, const struct mygpu_fragment *fragment)
       nir_def *row = nir_imul_imm(b, nir_iand_imm(b, fragment->y, 31), 4);
       nir_def *pattern =
          mygpu_load_invariant(b, nir_iadd(b, mygpu_arg(b, raster, polygon_stipple), row), 0);
-      nir_def *x = nir_iadd(b, fragment->stamp_x, fragment->lane_x);
 
-      keep_if_bit_set(b, fragment, MYGPU_TRIANGLE, pattern, nir_inot(b, x));
+      keep_if_bit_set(b, fragment, MYGPU_TRIANGLE, pattern, nir_inot(b, fragment->x));
    }
 
    if (fragment->key->line_stipple) {
@@ -87,6 +87,19 @@ is_float_color(const struct mygpu_raster_key *key, unsigned slot)
           !util_format_is_pure_integer(key->color[slot - FRAG_RESULT_DATA0].format);
 }
 
+static nir_def *
+test_alpha(nir_builder *b, const struct mygpu_raster_key *key, nir_def *alpha)
+{
+   nir_def *reference = mygpu_arg(b, raster, alpha_reference);
+
+   if (!key->alpha_bits)
+      return nir_compare_func(b, key->alpha_func, alpha, reference);
+
+   enum pipe_format format = key->alpha_bits == 8 ? PIPE_FORMAT_R8_UNORM : PIPE_FORMAT_R16_UNORM;
+   return mygpu_compare_integers(
+      b, key->alpha_func, mygpu_pack_texel(b, format, nir_replicate(b, alpha, 4)), reference);
+}
+
 bool
 mygpu_alpha_changes_coverage(const struct mygpu_raster_key *key)
 {
@@ -127,8 +140,6 @@ mygpu_apply_alpha(nir_builder *b, const struct mygpu_fragment *fragment)
    if (key->alpha_func == PIPE_FUNC_NEVER) {
       mygpu_keep_if(b, fragment, nir_imm_false(b));
    } else if (key->alpha_func != PIPE_FUNC_ALWAYS) {
-      mygpu_keep_if(b, fragment,
-                    nir_compare_func(b, key->alpha_func, load_alpha(b, first_color(fragment)),
-                                     mygpu_arg(b, raster, alpha_reference)));
+      mygpu_keep_if(b, fragment, test_alpha(b, key, load_alpha(b, first_color(fragment))));
    }
 }

@@ -33,8 +33,9 @@ find_layout(enum pipe_format format)
 }
 
 /* Depths are not negative, so floats order as their bits do and one comparison serves all. */
-static nir_def *
-compare(nir_builder *b, enum pipe_compare_func func, nir_def *incoming, nir_def *stored)
+nir_def *
+mygpu_compare_integers(nir_builder *b, enum pipe_compare_func func, nir_def *incoming,
+                       nir_def *stored)
 {
    switch (func) {
    case PIPE_FUNC_NEVER:
@@ -73,7 +74,7 @@ incoming_depth(nir_builder *b, const struct mygpu_fragment *fragment,
    if (!depth) {
       nir_def *position = fragment->key->multisample ? mygpu_sample_position(b, fragment, sample)
                                                      : fragment->position;
-      depth = mygpu_record_plane(b, fragment, depth, position);
+      depth = mygpu_depth_at(b, fragment, position);
    }
 
    /* Exact, because adding a half before rounding to a float would carry 1.0 past 24 bits. */
@@ -88,7 +89,7 @@ incoming_depth(nir_builder *b, const struct mygpu_fragment *fragment,
    return depth;
 }
 
-/* Writes only where the stencil test has passed too. */
+/* Writes only where the stencil test has passed too; not at all without that. */
 static nir_def *
 test_depth(nir_builder *b, const struct mygpu_fragment *fragment, const struct zs_layout *layout,
            nir_def *address, nir_def *sample, nir_def *stencil_passes)
@@ -96,14 +97,37 @@ test_depth(nir_builder *b, const struct mygpu_fragment *fragment, const struct z
    nir_def *depth = incoming_depth(b, fragment, layout, sample);
    nir_def *word = mygpu_load_element(b, address, layout->depth_size);
    nir_def *stored = nir_iand_imm(b, word, BITFIELD_MASK(layout->depth_bits));
-   nir_def *passes = compare(b, fragment->key->depth_func, depth, stored);
+   nir_def *passes = mygpu_compare_integers(b, fragment->key->depth_func, depth, stored);
 
-   if (fragment->key->depth_write) {
+   if (fragment->key->depth_write && stencil_passes) {
       nir_def *change = nir_bcsel(b, nir_iand(b, passes, stencil_passes),
                                   nir_ixor(b, depth, stored), nir_imm_int(b, 0));
       mygpu_store_element(b, address, layout->depth_size, nir_ixor(b, word, change));
    }
    return passes;
+}
+
+static nir_def *
+sample_address(nir_builder *b, const struct mygpu_fragment *fragment, nir_def *sample)
+{
+   return mygpu_sample_address(b, fragment, offsetof(struct mygpu_raster_args, depth_stencil),
+                               fragment->key->depth_stencil_format, sample);
+}
+
+void
+mygpu_write_depth(nir_builder *b, const struct mygpu_fragment *fragment)
+{
+   struct zs_layout layout = find_layout(fragment->key->depth_stencil_format);
+   struct mygpu_sample_loop samples = mygpu_begin_samples(b, fragment);
+   nir_def *address = sample_address(b, fragment, samples.sample);
+   nir_def *word = incoming_depth(b, fragment, &layout, samples.sample);
+
+   if (layout.stencil_byte && layout.stencil_byte < layout.depth_size) {
+      nir_def *old = mygpu_load_element(b, address, layout.depth_size);
+      word = nir_ior(b, word, nir_iand_imm(b, old, ~BITFIELD_MASK(layout.depth_bits)));
+   }
+   mygpu_store_element(b, address, layout.depth_size, word);
+   mygpu_end_samples(b, &samples);
 }
 
 static nir_def *
@@ -162,8 +186,9 @@ test_stencil(nir_builder *b, const struct mygpu_fragment *fragment, nir_def *add
    nir_def *passes[2];
 
    for (unsigned face = 0; face < 2; face++) {
-      passes[face] = compare(b, fragment->key->stencil[face].func,
-                             nir_iand(b, test.reference, mask), nir_iand(b, test.stored, mask));
+      passes[face] =
+         mygpu_compare_integers(b, fragment->key->stencil[face].func,
+                                nir_iand(b, test.reference, mask), nir_iand(b, test.stored, mask));
    }
    test.passes = by_face(b, fragment, passes);
    return test;
@@ -196,22 +221,21 @@ update_stencil(nir_builder *b, const struct mygpu_fragment *fragment,
 }
 
 void
-mygpu_test_depth_stencil(nir_builder *b, const struct mygpu_fragment *fragment)
+mygpu_test_depth_stencil(nir_builder *b, const struct mygpu_fragment *fragment, bool writes_depth)
 {
    const struct mygpu_raster_key *key = fragment->key;
    struct zs_layout layout = find_layout(key->depth_stencil_format);
 
    struct mygpu_sample_loop samples = mygpu_begin_samples(b, fragment);
-   nir_def *address =
-      mygpu_sample_address(b, fragment, offsetof(struct mygpu_raster_args, depth_stencil),
-                           key->depth_stencil_format, samples.sample);
+   nir_def *address = sample_address(b, fragment, samples.sample);
    struct stencil_test stencil = {.passes = nir_imm_true(b)};
    nir_def *depth_passes = nir_imm_true(b);
 
    if (key->stencil_test)
       stencil = test_stencil(b, fragment, nir_iadd_imm(b, address, layout.stencil_byte));
    if (key->depth_test)
-      depth_passes = test_depth(b, fragment, &layout, address, samples.sample, stencil.passes);
+      depth_passes = test_depth(b, fragment, &layout, address, samples.sample,
+                                writes_depth ? stencil.passes : NULL);
    if (key->stencil_test)
       update_stencil(b, fragment, &stencil, depth_passes);
 

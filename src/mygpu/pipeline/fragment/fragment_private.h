@@ -1,13 +1,12 @@
 /* SPDX-License-Identifier: MIT */
 
-/* The parts of the raster kernel that work on one pixel a lane. */
+/* What the parts of a pixel program share. */
 
 #pragma once
 
+#include "fragment_program.h"
+#include "mygpu/pipeline/kernel/kernel_inputs.h"
 #include "mygpu/pipeline/kernel/kernel_varyings.h"
-
-#define mygpu_record_field(b, record, field) \
-   mygpu_load_invariant(b, record, offsetof(struct mygpu_record, field))
 
 #define mygpu_record_plane(b, fragment, field, position) \
    mygpu_evaluate_plane(b, (fragment)->record, offsetof(struct mygpu_record, field), position)
@@ -16,8 +15,10 @@ struct mygpu_fragment {
    const struct mygpu_raster_key *key;
    unsigned interpolated_components;
    nir_def *record;
-   /* The pixel is at (stamp_x + lane_x, y); only stamp_x changes in the innermost loop. */
-   nir_def *stamp_x, *lane_x, *y;
+
+   bool on_quads;
+   /* Only x changes in the innermost loop. */
+   nir_def *x, *y;
    /* Of the pixel's centre, from the record's origin. */
    nir_def *position;
    /* A bit for each sample inside the primitive, and for each that has passed all tests so far. */
@@ -30,24 +31,6 @@ struct mygpu_fragment {
    /* Where each colour goes, while mygpu_lower_colors() has yet to run. */
    nir_def *color_address[PIPE_MAX_COLOR_BUFS];
 };
-
-/* A load that is safe wherever its address is known, so that it may leave the pixel loop. */
-static inline nir_def *
-mygpu_load_invariant(nir_builder *b, nir_def *address, unsigned offset)
-{
-   return nir_build_load_global_constant(b, 1, 32, nir_iadd_imm(b, address, offset),
-                                         .access = ACCESS_CAN_SPECULATE, .align_mul = 4);
-}
-
-/* Multiples of a subpixel this small are exact, so a pixel's position does not depend on its lane.
- */
-static inline nir_def *
-mygpu_from_origin(nir_builder *b, nir_def *record, nir_def *pixel, unsigned axis)
-{
-   nir_def *origin = mygpu_record_field(b, record, origin[axis]);
-
-   return nir_fadd(b, nir_i2f32(b, pixel), nir_fsub_imm(b, 0.5, origin));
-}
 
 static inline void
 mygpu_restrict_coverage(nir_builder *b, const struct mygpu_fragment *fragment, nir_def *mask)
@@ -76,9 +59,18 @@ nir_def *mygpu_evaluate_plane(nir_builder *b, nir_def *record, unsigned offset, 
 nir_def *mygpu_sample_position(nir_builder *b, const struct mygpu_fragment *fragment,
                                nir_def *sample);
 
+/* Takes q to be 1 in a mask of texture coordinates, and drops the divisions by it. */
+void mygpu_fold_unit_q(nir_shader *nir, unsigned coords);
+
+/* With the polygon offset, at a position from the record's origin. */
+nir_def *mygpu_depth_at(nir_builder *b, const struct mygpu_fragment *fragment, nir_def *position);
+
 /* The value of a shader input or system value, or NULL if the intrinsic reads neither. */
 nir_def *mygpu_fragment_input(nir_builder *b, const struct mygpu_fragment *fragment,
                               nir_intrinsic_instr *intr);
+
+/* fragment_derivatives.c. Does it for all derivatives, or returns false. */
+bool mygpu_derive_from_planes(nir_shader *nir);
 
 /* fragment_samples.c */
 
@@ -107,7 +99,12 @@ bool mygpu_alpha_changes_coverage(const struct mygpu_raster_key *key);
 
 /* fragment_depth_stencil.c */
 
-void mygpu_test_depth_stencil(nir_builder *b, const struct mygpu_fragment *fragment);
+nir_def *mygpu_compare_integers(nir_builder *b, enum pipe_compare_func func, nir_def *incoming,
+                                nir_def *stored);
+void mygpu_test_depth_stencil(nir_builder *b, const struct mygpu_fragment *fragment,
+                              bool writes_depth);
+/* For the samples that are covered, after a test that did not write. */
+void mygpu_write_depth(nir_builder *b, const struct mygpu_fragment *fragment);
 
 /* fragment_blend.c */
 
@@ -117,11 +114,16 @@ void mygpu_test_depth_stencil(nir_builder *b, const struct mygpu_fragment *fragm
 void mygpu_write_colors(nir_builder *b, struct mygpu_fragment *fragment);
 void mygpu_lower_colors(nir_shader *nir, const struct mygpu_fragment *fragment);
 
+/* fragment_blend_bytes.c. The destination and the result are raw texels. */
+bool mygpu_blends_bytes(const struct mygpu_color_key *key);
+nir_def *mygpu_blend_bytes(nir_builder *b, const struct mygpu_color_key *key, nir_def *color,
+                           nir_def *dst);
+
 /* fragment_shade.c */
 
-/* Takes a stamp's pixels from their coverage to the framebuffer, through the shader's body. */
-void mygpu_shade_stamp(nir_builder *b, struct mygpu_fragment *fragment, nir_cf_list *body,
-                       unsigned lanes);
+/* Takes a pixel from its coverage to the framebuffer, through the shader's body. */
+void mygpu_shade_fragment(nir_builder *b, struct mygpu_fragment *fragment, nir_cf_list *body,
+                          unsigned lanes);
 
-/* Lowers what the body and mygpu_shade_stamp() left, once the kernel is whole. */
+/* Lowers what the body and mygpu_shade_fragment() left, once the function is whole. */
 void mygpu_lower_fragment(nir_shader *nir, const struct mygpu_fragment *fragment);

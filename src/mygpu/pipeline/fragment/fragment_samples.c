@@ -40,12 +40,12 @@ mygpu_sample_address(nir_builder *b, const struct mygpu_fragment *fragment, unsi
    nir_def *address = mygpu_surface_arg(b, surface, address);
 
    /* Terms that change least come first. */
-   address = nir_iadd(b, address, nir_imul_imm(b, fragment->lane_x, size));
+
    if (fragment->key->layered) {
       address = nir_imad(b, mygpu_record_field(b, fragment->record, layer),
                          mygpu_surface_arg(b, surface, layer_stride), address);
    }
    address = nir_imad(b, fragment->y, mygpu_surface_arg(b, surface, row_stride), address);
-   address = nir_iadd(b, address, nir_imul_imm(b, fragment->stamp_x, size));
+   address = nir_iadd(b, address, nir_imul_imm(b, fragment->x, size));
    return nir_imad(b, sample, mygpu_surface_arg(b, surface, sample_stride), address);
 }

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 
-/* Orders the work on a stamp: tests before the shader if they may go there, and writes after it. */
+/* Orders the work on a pixel: tests before the shader if they may go there, and writes after it. */
 
 #include "fragment_private.h"
 
@@ -22,11 +22,11 @@ is_quad_covered(nir_builder *b, const struct mygpu_fragment *fragment, unsigned 
 }
 
 static void
-test_if_covered(nir_builder *b, const struct mygpu_fragment *fragment)
+test_if_covered(nir_builder *b, const struct mygpu_fragment *fragment, bool writes_depth)
 {
    if (fragment->key->depth_stencil_format != PIPE_FORMAT_NONE) {
       nir_push_if(b, is_covered(b, fragment));
-      mygpu_test_depth_stencil(b, fragment);
+      mygpu_test_depth_stencil(b, fragment, writes_depth);
       nir_pop_if(b, NULL);
    }
 }
@@ -46,16 +46,21 @@ write_fragment(nir_builder *b, struct mygpu_fragment *fragment)
 }
 
 void
-mygpu_shade_stamp(nir_builder *b, struct mygpu_fragment *fragment, nir_cf_list *body,
-                  unsigned lanes)
+mygpu_shade_fragment(nir_builder *b, struct mygpu_fragment *fragment, nir_cf_list *body,
+                     unsigned lanes)
 {
    const struct mygpu_raster_key *key = fragment->key;
    const shader_info *info = &b->shader->info;
    uint64_t slots = fragment->outputs.slots;
-   bool needs_helpers = info->fs.needs_quad_helper_invocations;
+   bool needs_helpers = fragment->on_quads;
+   bool drops_samples = info->fs.uses_discard || mygpu_alpha_changes_coverage(key);
+
+   /* Depth can be tested before a shader that drops samples, and written after. Stencil cannot. */
    bool tests_late =
-      info->fs.uses_discard || mygpu_alpha_changes_coverage(key) ||
+      (drops_samples && key->stencil_test) ||
       (slots & (BITFIELD64_BIT(FRAG_RESULT_DEPTH) | BITFIELD64_BIT(FRAG_RESULT_STENCIL)));
+   bool writes_depth_apart =
+      key->depth_write && !key->stencil_test && (drops_samples || !key->four_samples);
 
    fragment->coverage = mygpu_variable(b, "coverage", fragment->inside);
    if (key->multisample)
@@ -63,7 +68,7 @@ mygpu_shade_stamp(nir_builder *b, struct mygpu_fragment *fragment, nir_cf_list *
    mygpu_apply_stipple(b, fragment);
 
    if (!tests_late)
-      test_if_covered(b, fragment);
+      test_if_covered(b, fragment, !writes_depth_apart);
 
    nir_if *shaded =
       nir_push_if(b, needs_helpers ? is_quad_covered(b, fragment, lanes) : is_covered(b, fragment));
@@ -75,9 +80,12 @@ mygpu_shade_stamp(nir_builder *b, struct mygpu_fragment *fragment, nir_cf_list *
    mygpu_apply_alpha(b, fragment);
 
    if (tests_late)
-      test_if_covered(b, fragment);
+      test_if_covered(b, fragment, !writes_depth_apart);
 
-   nir_if *survives = needs_helpers || tests_late ? nir_push_if(b, is_covered(b, fragment)) : NULL;
+   nir_if *survives =
+      needs_helpers || drops_samples || tests_late ? nir_push_if(b, is_covered(b, fragment)) : NULL;
+   if (writes_depth_apart)
+      mygpu_write_depth(b, fragment);
    write_fragment(b, fragment);
    if (survives)
       nir_pop_if(b, survives);

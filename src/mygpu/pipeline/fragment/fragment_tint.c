@@ -9,6 +9,8 @@
 struct tinted_color {
    nir_intrinsic_instr *store;
    nir_scalar texel[4];
+   /* Their def is NULL where the texel is not multiplied. */
+   nir_scalar factor[4];
    struct mygpu_tint tint;
 };
 
@@ -56,6 +58,7 @@ match_component(struct tinted_color *color, unsigned component)
       nir_intrinsic_instr *load = nir_instr_as_intrinsic(factor.def->parent_instr);
       if (mygpu_is_direct_uniform(load)) {
          color->texel[component] = texel;
+         color->factor[component] = factor;
          color->tint.offsets[color->tint.count++] = nir_src_as_uint(load->src[1]) + 4 * factor.comp;
          return true;
       }
@@ -85,26 +88,43 @@ mygpu_find_tint(nir_shader *nir, struct mygpu_tint *tint)
    *tint = match(nir, &color) ? color.tint : (struct mygpu_tint){0};
 }
 
-bool
-mygpu_tint_is_white(const struct mygpu_tint *tint, const void *uniforms, size_t size)
+enum mygpu_tint_class
+mygpu_classify_tint(const struct mygpu_tint *tint, const void *uniforms, size_t size)
 {
+   enum mygpu_tint_class class = tint->count ? MYGPU_TINT_WHITE : MYGPU_TINT_ANY;
+
    for (unsigned i = 0; i < tint->count; i++) {
-      if (tint->offsets[i] + sizeof(float) > size ||
-          ((const float *)uniforms)[tint->offsets[i] / sizeof(float)] != 1.0f)
-         return false;
+      if (tint->offsets[i] + sizeof(float) > size)
+         return MYGPU_TINT_ANY;
+
+      float factor = ((const float *)uniforms)[tint->offsets[i] / sizeof(float)];
+      if (!(factor >= 0 && factor <= 1))
+         return MYGPU_TINT_ANY;
+      if (factor != 1)
+         class = MYGPU_TINT_DARKENS;
    }
-   return tint->count;
+   return class;
 }
 
 void
-mygpu_remove_tint(nir_shader *nir)
+mygpu_simplify_tint(nir_shader *nir, enum mygpu_tint_class tint)
 {
    struct tinted_color color;
+   nir_def *channels[4];
 
-   if (match(nir, &color)) {
-      nir_builder b = nir_builder_at(nir_before_instr(&color.store->instr));
+   if (tint == MYGPU_TINT_ANY || !match(nir, &color))
+      return;
 
-      nir_src_rewrite(&color.store->src[0], nir_vec_scalars(&b, color.texel, 4));
-      nir_metadata_preserve(b.impl, nir_metadata_control_flow);
+   nir_builder b = nir_builder_at(nir_before_instr(&color.store->instr));
+   for (unsigned c = 0; c < 4; c++) {
+      nir_scalar factor = color.factor[c];
+
+      /* The clamp changes nothing, but tells mygpu_pack_texel() the factor's range. */
+      channels[c] = nir_channel(&b, color.texel[c].def, color.texel[c].comp);
+      if (factor.def && tint == MYGPU_TINT_DARKENS)
+         channels[c] =
+            nir_fmul(&b, channels[c], nir_fsat(&b, nir_channel(&b, factor.def, factor.comp)));
    }
+   nir_src_rewrite(&color.store->src[0], nir_vec(&b, channels, 4));
+   nir_metadata_preserve(b.impl, nir_metadata_control_flow);
 }

@@ -14,7 +14,15 @@ struct mygpu_tint {
 };
 
 void mygpu_find_tint(nir_shader *nir, struct mygpu_tint *tint);
-bool mygpu_tint_is_white(const struct mygpu_tint *tint, const void *uniforms, size_t size);
+enum mygpu_tint_class {
+   MYGPU_TINT_ANY,
+   /* Every factor is between 0 and 1, so an 8-bit texel can be scaled in integers. */
+   MYGPU_TINT_DARKENS,
+   /* Every factor is 1, so the texel can be stored as it is. */
+   MYGPU_TINT_WHITE,
+};
 
-/* For a white tint: drops the multiplications, so that the texel can be stored as it is. */
-void mygpu_remove_tint(nir_shader *nir);
+enum mygpu_tint_class mygpu_classify_tint(const struct mygpu_tint *tint, const void *uniforms,
+                                          size_t size);
+
+void mygpu_simplify_tint(nir_shader *nir, enum mygpu_tint_class tint);

@@ -62,15 +62,20 @@ mygpu_begin_kernel(const char *name)
    return nir_builder_init_simple_shader(MESA_SHADER_COMPUTE, &mygpu_nir_options, "%s", name);
 }
 
-nir_builder
-mygpu_lift_body(const struct mygpu_shader_source *source, nir_cf_list *body)
+void
+mygpu_lower_resources(const struct mygpu_shader_source *source, bool fixed_inputs)
 {
    const struct mygpu_shader_info *info = source->info;
    nir_shader *nir = source->nir;
 
    NIR_PASS(_, nir, mygpu_nir_lower_textures, &info->textures, source->textures,
-            info->textures_offset);
+            info->textures_offset, fixed_inputs);
    NIR_PASS(_, nir, mygpu_nir_lower_uniforms, info);
+}
+
+nir_builder
+mygpu_lift_body(nir_shader *nir, nir_cf_list *body)
+{
 
    nir_function_impl *impl = nir_shader_get_entrypoint(nir);
    nir_shader_gather_info(nir, impl);

@@ -68,6 +68,19 @@ mygpu_merge_bits(nir_builder *b, nir_def *old, nir_def *value, nir_def *mask)
    return nir_ixor(b, old, nir_iand(b, nir_ixor(b, old, value), mask));
 }
 
+/* The value less the nearest multiple of the period, 1 or 2, plus a few whole periods. */
+static inline nir_def *
+mygpu_from_nearest_period(nir_builder *b, nir_def *value, unsigned period, unsigned plus)
+{
+   bool exact = b->exact;
+
+   b->exact = true;
+   nir_def *rounded = nir_fadd_imm(b, value, MYGPU_SNAPPER * period);
+   nir_def *rest = nir_fsub(b, value, nir_fadd_imm(b, rounded, -(MYGPU_SNAPPER + plus) * period));
+   b->exact = exact;
+   return rest;
+}
+
 static inline nir_def *
 mygpu_block(nir_builder *b)
 {
@@ -102,11 +115,11 @@ struct mygpu_loop mygpu_begin_items(nir_builder *b, unsigned lanes);
 
 nir_builder mygpu_begin_kernel(const char *name);
 
-/*
- * Lowers the shader's textures and uniforms, and lifts out its body, leaving an empty function to
- * build the kernel in.
- */
-nir_builder mygpu_lift_body(const struct mygpu_shader_source *source, nir_cf_list *body);
+/* Lowers the shader's textures and uniforms. Fixed inputs are as in mygpu_nir_lower_textures(). */
+void mygpu_lower_resources(const struct mygpu_shader_source *source, bool fixed_inputs);
+
+/* Lifts out the shader's body, leaving an empty function to build the kernel in. */
+nir_builder mygpu_lift_body(nir_shader *nir, nir_cf_list *body);
 
 /* Puts the body back, at the cursor. */
 void mygpu_insert_body(nir_builder *b, nir_cf_list *body);

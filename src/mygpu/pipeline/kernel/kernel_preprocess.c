@@ -7,27 +7,6 @@
 #include "mygpu/pipeline/fragment/fragment_discard.h"
 #include "mygpu/pipeline/mygpu_pipeline.h"
 
-/* Outputs are written once, at the shader's end. */
-static void
-trace_q(nir_intrinsic_instr *store, struct mygpu_shader_info *info)
-{
-   unsigned coordinate = mygpu_texcoord_bit(mygpu_io_slot(store));
-   unsigned first = nir_intrinsic_component(store);
-
-   if (!coordinate || !(nir_intrinsic_write_mask(store) << first & BITFIELD_BIT(3)) ||
-       store->instr.block->cf_node.parent->type != nir_cf_node_function)
-      return;
-
-   nir_scalar q = nir_scalar_resolved(store->src[0].ssa, 3 - first);
-   if (!nir_scalar_is_intrinsic(q) || nir_scalar_intrinsic_op(q) != nir_intrinsic_load_input)
-      return;
-
-   nir_intrinsic_instr *load = nir_instr_as_intrinsic(q.def->parent_instr);
-   if (nir_intrinsic_component(load) + q.comp == 3 &&
-       nir_intrinsic_base(load) < MYGPU_MAX_ATTRIBUTES)
-      info->q_from_attribute[nir_intrinsic_base(load)] |= coordinate;
-}
-
 static bool
 gather_intrinsic(nir_builder *b, nir_intrinsic_instr *intr, void *data)
 {
@@ -49,13 +28,30 @@ gather_intrinsic(nir_builder *b, nir_intrinsic_instr *intr, void *data)
       break;
    case nir_intrinsic_store_output:
       info->outputs |= BITFIELD64_BIT(mygpu_io_slot(intr));
-      if (b->shader->info.stage == MESA_SHADER_VERTEX)
-         trace_q(intr, info);
+
       break;
    default:
       break;
    }
    return false;
+}
+
+/* Loops that are left have no known count. */
+static uint32_t
+guess_cost(nir_shader *nir)
+{
+   const float around_shader = 100, lookup = 100, iterations = 256;
+   float cost = around_shader;
+
+   nir_foreach_block(block, nir_shader_get_entrypoint(nir)) {
+      float runs = 1;
+
+      for (nir_cf_node *node = &block->cf_node; node; node = node->parent)
+         runs *= node->type == nir_cf_node_loop ? iterations : 1;
+      nir_foreach_instr(instr, block)
+         cost += runs * (instr->type == nir_instr_type_tex ? lookup : 1);
+   }
+   return MIN2(cost, 1 << 24);
 }
 
 static unsigned
@@ -96,7 +92,10 @@ mygpu_preprocess_shader(nir_shader *nir, struct mygpu_shader_info *info)
       mygpu_find_tint(nir, &info->tint);
    else
       info->outputs |= VARYING_BIT_POS;
+   if (nir->info.stage == MESA_SHADER_VERTEX)
+      mygpu_find_known(nir, &info->known);
 
+   info->cost = guess_cost(nir);
    info->ubos_offset = stage_args_size(nir->info.stage, info);
    info->textures_offset = info->ubos_offset + info->ubo_count * sizeof(struct mygpu_ubo_args);
    info->uniforms_offset = info->textures_offset + mygpu_texture_args_size(&info->textures);

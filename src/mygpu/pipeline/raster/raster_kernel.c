@@ -4,166 +4,346 @@
  * The raster kernel. Each block owns every so-manyth band of the framebuffer's rows, and goes
  * through the primitives in order, so pixels are blended in order with no atomics and no lists:
  *
- *    for each batch of records, one a lane
- *       for each record that reaches a band of ours
- *          for each row of stamps in those bands
+ *    for each group of records, one a lane, that reaches a band of ours
+ *       for each large primitive, or warp of pixels of small ones
+ *          for each row of stamps in our bands
  *             for each stamp between the row's edges
+ *
+ * With a long shader, the pixels of small primitives pass once through the inner loops, so that it
+ * is there once. A short one has a second copy for them, with nothing round it.
  */
 
-#include "raster_dots.h"
-#include "raster_spans.h"
+#include "raster_private.h"
 
 struct raster {
-   struct mygpu_fragment fragment;
-   nir_cf_list body;
+   struct mygpu_pixel_program program;
+
    unsigned lanes;
-   nir_def *lane_y;
 };
 
-/* Gathers a lane's number into its place in the stamp: x from bits 0, 2 and 4, y from 1 and 3. */
+/* What the loops over rows and stamps are to draw. */
+struct turn {
+   nir_variable *record;
+   struct raster_row row;
+   /* Of a large primitive: its record as the whole warp has it, and its own rows. Else 0. */
+   nir_variable *large_record;
+   nir_variable *next_row, *end_row;
+};
+
+static unsigned
+stamp_width(const struct raster *raster)
+{
+   return raster->lanes / mygpu_stamp_rows(raster->lanes);
+}
+
+/* A lane's place in the stamp. With quads, x is in bits 0, 2 and 4 of its number, and y in 1 and 3.
+ */
 static nir_def *
-lane_coordinate(nir_builder *b, unsigned axis, unsigned lanes)
+lane_coordinate(nir_builder *b, const struct raster *raster, unsigned axis)
 {
    nir_def *lane = nir_load_subgroup_invocation(b);
    nir_def *coordinate = nir_imm_int(b, 0);
 
-   for (unsigned bit = 0; 1u << (2 * bit + axis) < lanes; bit++) {
+   if (!raster->program.on_quads)
+      return axis ? nir_udiv_imm(b, lane, stamp_width(raster))
+                  : nir_umod_imm(b, lane, stamp_width(raster));
+
+   for (unsigned bit = 0; 1u << (2 * bit + axis) < raster->lanes; bit++) {
       coordinate =
          nir_ior(b, coordinate, nir_iand_imm(b, nir_ushr_imm(b, lane, bit + axis), 1 << bit));
    }
    return coordinate;
 }
 
-static void
-draw_row(nir_builder *b, struct raster *raster, nir_def *first_row, nir_def *end_row)
+/* Multiples of a subpixel this small are exact, so a pixel's position does not depend on its lane.
+ */
+static nir_def *
+from_origin(nir_builder *b, nir_def *record, nir_def *pixel, unsigned axis)
 {
-   struct mygpu_fragment *fragment = &raster->fragment;
-   unsigned stamp_width = raster->lanes / mygpu_stamp_rows(raster->lanes);
-   struct mygpu_spans spans = mygpu_find_spans(b, fragment, first_row, end_row, raster->lanes);
-   nir_def *y = mygpu_from_origin(b, fragment->record, fragment->y, 1);
-   nir_variable *next_x = mygpu_variable(
-      b, "x",
-      mygpu_from_origin(b, fragment->record, nir_iadd(b, spans.start, fragment->lane_x), 0));
+   nir_def *origin = mygpu_record_field(b, record, origin[axis]);
 
-   struct mygpu_loop stamps =
-      mygpu_begin_loop(b, spans.start, spans.end, nir_imm_int(b, stamp_width));
-   nir_def *x = nir_load_var(b, next_x);
-
-   fragment->stamp_x = stamps.index;
-   fragment->position = nir_vec2(b, x, y);
-   fragment->inside = mygpu_samples_inside(b, fragment, &spans);
-   mygpu_shade_stamp(b, fragment, &raster->body, raster->lanes);
-
-   mygpu_assign(b, next_x, nir_fadd_imm(b, x, stamp_width));
-   mygpu_end_loop(b, &stamps);
+   /* Nor may the shader's arithmetic reach into this, which differs between its copies. */
+   b->exact = true;
+   nir_def *position = nir_fadd(b, nir_i2f32(b, pixel), nir_fsub_imm(b, 0.5, origin));
+   b->exact = false;
+   return position;
 }
 
-/* The first row of stamps that is ours, from the one that holds the row on. */
-static nir_def *
-next_own_row(nir_builder *b, nir_def *row, unsigned lanes)
+static struct mygpu_pixel
+first_pixel(nir_builder *b, nir_def *record, const struct raster_row *row)
 {
-   nir_def *shift = mygpu_arg(b, raster, band_rows_log2);
-   nir_def *band = nir_ushr(b, row, shift);
-   nir_def *bands_to_skip = nir_iand(b, nir_isub(b, mygpu_block(b), band),
-                                     nir_iadd_imm(b, mygpu_arg(b, launch, blocks), -1));
+   struct mygpu_pixel pixel = {record, nir_load_var(b, row->start), nir_load_var(b, row->y)};
 
-   return nir_bcsel(b, nir_i2b(b, bands_to_skip),
-                    nir_ishl(b, nir_iadd(b, band, bands_to_skip), shift),
-                    nir_iand_imm(b, row, -(int)mygpu_stamp_rows(lanes)));
+   pixel.position[0] = from_origin(b, record, pixel.x, 0);
+   pixel.position[1] = from_origin(b, record, pixel.y, 1);
+   return pixel;
 }
 
 static void
-draw_record(nir_builder *b, struct raster *raster, nir_def *rows, nir_def *first_own_row)
+draw_cells(nir_builder *b, const struct raster *raster, const struct turn *turn)
 {
-   nir_def *first_row = nir_iand_imm(b, rows, 0xffff);
-   nir_def *end_row = nir_ushr_imm(b, rows, 16);
-   nir_variable *next_row = mygpu_variable(b, "row", first_own_row);
+   struct raster_spans spans = mygpu_load_spans(b, &turn->row);
 
-   nir_push_loop(b);
-   nir_def *row = nir_load_var(b, next_row);
-   raster->fragment.y = nir_iadd(b, row, raster->lane_y);
-   draw_row(b, raster, first_row, end_row);
-
-   row = next_own_row(b, nir_iadd_imm(b, row, mygpu_stamp_rows(raster->lanes)), raster->lanes);
-   mygpu_assign(b, next_row, row);
-   nir_break_if(b, nir_uge(b, row, end_row));
-   nir_pop_loop(b, NULL);
-}
-
-/* The lowest bit alone is a power of two, whose float has the bit's number in its exponent. */
-static nir_def *
-lowest_lane(nir_builder *b, nir_def *lanes)
-{
-   nir_def *lowest = nir_iand(b, lanes, nir_ineg(b, lanes));
-
-   return nir_iadd_imm(b, nir_ushr_imm(b, nir_u2f32(b, lowest), 23), -127);
-}
-
-static nir_def *
-record_address(nir_builder *b, nir_def *number)
-{
-   return nir_imad(b, number, mygpu_arg(b, raster, record_size), mygpu_arg(b, raster, records));
-}
-
-static void
-draw_dots(nir_builder *b, struct raster *raster, nir_def *first, nir_def *rows, nir_def *is_ours)
-{
-   nir_def *ours = nir_ballot(b, 1, 32, is_ours);
-
-   /* Loads from a record may be hoisted, so idle lanes borrow one that was written. */
-   nir_push_if(b, nir_i2b(b, ours));
-   nir_def *lane = nir_bcsel(b, is_ours, nir_load_subgroup_invocation(b), lowest_lane(b, ours));
-
-   raster->fragment.record = record_address(b, nir_iadd(b, first, lane));
-   raster->fragment.y = nir_iand_imm(b, rows, 0xffff);
-   mygpu_draw_dots(b, &raster->fragment, &raster->body, is_ours, raster->lanes);
+   nir_push_if(b, nir_ine(b, spans.start, spans.end));
+   struct mygpu_pixel pixel = first_pixel(b, nir_load_var(b, turn->record), &turn->row);
+   pixel.inside = mygpu_samples_inside(b, &raster->program, &spans, pixel.x);
+   mygpu_run_pixel_program(b, &raster->program, &pixel);
    nir_pop_if(b, NULL);
 }
 
 static void
-draw_batch(nir_builder *b, struct raster *raster, nir_def *first)
+draw_stamps(nir_builder *b, const struct raster *raster, nir_def *record,
+            const struct raster_row *row)
 {
-   nir_def *count = mygpu_arg(b, launch, count);
-   nir_def *number = nir_iadd(b, first, nir_load_subgroup_invocation(b));
+   struct raster_spans spans = mygpu_load_spans(b, row);
+   struct mygpu_pixel pixel = first_pixel(b, record, row);
+   nir_variable *position = mygpu_variable(b, "x", pixel.position[0]);
+   struct mygpu_loop stamps =
+      mygpu_begin_loop(b, spans.start, spans.end, nir_imm_int(b, stamp_width(raster)));
 
-   /* The array is padded to a whole batch. */
-   nir_def *rows = mygpu_load_input(
-      b, nir_iadd(b, mygpu_arg(b, raster, rows), nir_imul_imm(b, number, 4)), 0, 1);
-   nir_def *own_row = next_own_row(b, nir_iand_imm(b, rows, 0xffff), raster->lanes);
-   nir_def *is_ours =
-      nir_iand(b, nir_ult(b, number, count), nir_ult(b, own_row, nir_ushr_imm(b, rows, 16)));
+   pixel.x = stamps.index;
+   pixel.position[0] = nir_load_var(b, position);
+   pixel.inside = mygpu_samples_inside(b, &raster->program, &spans, pixel.x);
+   mygpu_run_pixel_program(b, &raster->program, &pixel);
 
-   if (raster->fragment.key->dots && !b->shader->info.fs.needs_quad_helper_invocations) {
-      draw_dots(b, raster, first, rows, is_ours);
-      return;
-   }
+   mygpu_assign(b, position, nir_fadd_imm(b, pixel.position[0], stamp_width(raster)));
+   mygpu_end_loop(b, &stamps);
+}
 
-   nir_variable *pending = mygpu_variable(b, "pending", nir_ballot(b, 1, 32, is_ours));
+static void
+draw_turn(nir_builder *b, const struct raster *raster, const struct turn *turn, bool is_large)
+{
+   nir_def *large_record = nir_load_var(b, turn->large_record);
+   nir_def *end_row = nir_load_var(b, turn->end_row);
+
+   nir_def *record = nir_load_var(b, turn->record);
 
    nir_push_loop(b);
-   nir_def *lanes = nir_load_var(b, pending);
-   nir_break_if(b, nir_ieq_imm(b, lanes, 0));
+   nir_def *row = nir_load_var(b, turn->next_row);
 
-   nir_def *lane = lowest_lane(b, lanes);
+   nir_push_if(b, is_large ? nir_imm_true(b) : nir_i2b(b, large_record));
+   nir_def *own_row = nir_iadd(b, row, lane_coordinate(b, raster, 1));
+   nir_def *y = mygpu_own_row(b, own_row);
+   struct raster_spans spans =
+      mygpu_stamp_spans(b, &raster->program, large_record, y, nir_ult(b, own_row, end_row));
+   spans.start = nir_iadd(b, spans.start, lane_coordinate(b, raster, 0));
+   mygpu_assign_row(b, &turn->row, y, &spans);
+   nir_pop_if(b, NULL);
 
-   mygpu_assign(b, pending, nir_ixor(b, lanes, nir_iand(b, lanes, nir_ineg(b, lanes))));
-   raster->fragment.record = record_address(b, nir_iadd(b, first, lane));
-   draw_record(b, raster, nir_read_invocation(b, rows, lane),
-               nir_read_invocation(b, own_row, lane));
+   draw_stamps(b, raster, record, &turn->row);
+
+   row = nir_iadd_imm(b, row, mygpu_stamp_rows(raster->lanes));
+   mygpu_assign(b, turn->next_row, row);
+   nir_break_if(b, nir_uge(b, row, end_row));
    nir_pop_loop(b, NULL);
+}
+
+static struct turn
+declare_turn(nir_builder *b, const struct raster *raster)
+{
+   nir_def *zero = nir_imm_int(b, 0);
+
+   return (struct turn){
+      .record = mygpu_variable(b, "record", nir_undef(b, 1, 32)),
+      .row = mygpu_declare_row(b, &raster->program),
+      .large_record = mygpu_variable(b, "large_record", zero),
+      .next_row = mygpu_variable(b, "next_row", zero),
+      .end_row = mygpu_variable(b, "end_row", zero),
+   };
+}
+
+static void
+take_large(nir_builder *b, const struct raster_group *group, nir_def *lane, const struct turn *turn)
+{
+   nir_def *record = raster_record(b, group, lane);
+
+   mygpu_assign(b, turn->record, record);
+   mygpu_assign(b, turn->large_record, record);
+   mygpu_assign(b, turn->next_row, nir_read_invocation(b, group->first_row, lane));
+   mygpu_assign(b, turn->end_row, nir_read_invocation(b, group->end_row, lane));
+}
+
+static struct raster_group
+find_own_rows(nir_builder *b, const struct raster *raster, nir_def *first, nir_def *rows)
+{
+   unsigned odd = raster->program.on_quads;
+   nir_def *first_y = nir_iand_imm(b, rows, MYGPU_ROWS_FIRST);
+   nir_def *last_y =
+      nir_ior_imm(b, nir_iadd(b, first_y, nir_ushr_imm(b, rows, MYGPU_ROWS_MORE_SHIFT)), odd);
+
+   return (struct raster_group){
+      .first = first,
+      .first_row = mygpu_own_rows_before(b, nir_iand_imm(b, first_y, ~odd)),
+      .end_row = mygpu_own_rows_before(b, nir_iadd_imm(b, last_y, 1)),
+   };
+}
+
+/* A warp that is one quad is full already. */
+static bool
+packs(const struct raster *raster)
+{
+   return raster->lanes > 4 || !raster->program.on_quads;
+}
+
+/* The first of the large lanes, or with none the last lane. */
+static nir_def *
+next_stop(nir_builder *b, const struct raster *raster, nir_def *large)
+{
+   return mygpu_lowest_lane(b, nir_ior_imm(b, large, 1u << (raster->lanes - 1)));
+}
+
+static void
+draw_group_with_copies(nir_builder *b, const struct raster *raster,
+                       const struct raster_packer *packer, nir_variable *pending)
+{
+   nir_push_loop(b);
+   nir_def *large = nir_load_var(b, pending), *stop = next_stop(b, raster, large);
+   struct turn turn;
+
+   if (packs(raster)) {
+      nir_def *end = nir_read_invocation(b, packer->row_sums, stop);
+
+      nir_push_loop(b);
+      nir_break_if(b, nir_uge(b, nir_load_var(b, packer->next_row), end));
+      mygpu_deal_rows(b, packer, end);
+
+      nir_push_loop(b);
+      nir_break_if(b, nir_inot(b, mygpu_has_cells(b, packer)));
+      turn = declare_turn(b, raster);
+      mygpu_take_cells(b, packer, turn.record, &turn.row);
+      draw_cells(b, raster, &turn);
+      nir_pop_loop(b, NULL);
+      nir_pop_loop(b, NULL);
+      mygpu_assign(b, packer->next_row, end);
+   }
+
+   nir_break_if(b, nir_ieq_imm(b, large, 0));
+   turn = declare_turn(b, raster);
+   take_large(b, packer->group, stop, &turn);
+   draw_turn(b, raster, &turn, true);
+   mygpu_assign(b, pending, nir_iand(b, large, nir_iadd_imm(b, large, -1)));
+   nir_pop_loop(b, NULL);
+}
+
+static void
+draw_group_in_turns(nir_builder *b, const struct raster *raster, const struct raster_packer *packer,
+                    nir_variable *pending)
+{
+   nir_push_loop(b);
+   struct turn turn = declare_turn(b, raster);
+   nir_def *large = nir_load_var(b, pending), *stop = next_stop(b, raster, large);
+   nir_def *end = nir_read_invocation(b, packer->row_sums, stop);
+
+   nir_push_loop(b);
+   nir_break_if(b, mygpu_has_cells(b, packer));
+   nir_break_if(b, nir_uge(b, nir_load_var(b, packer->next_row), end));
+   mygpu_deal_rows(b, packer, end);
+   nir_pop_loop(b, NULL);
+
+   nir_push_if(b, mygpu_has_cells(b, packer));
+   mygpu_take_cells(b, packer, turn.record, &turn.row);
+   nir_push_else(b, NULL);
+   nir_break_if(b, nir_ieq_imm(b, large, 0));
+   take_large(b, packer->group, stop, &turn);
+   mygpu_assign(b, packer->next_row, end);
+   mygpu_assign(b, pending, nir_iand(b, large, nir_iadd_imm(b, large, -1)));
+   nir_pop_if(b, NULL);
+
+   draw_turn(b, raster, &turn, false);
+   nir_pop_loop(b, NULL);
+}
+
+static void
+draw_group(nir_builder *b, const struct raster *raster, nir_def *first, nir_def *rows,
+           nir_def *is_ours)
+{
+   struct raster_group group = find_own_rows(b, raster, first, rows);
+   struct raster_packer packer = {&raster->program, &group, raster->lanes};
+   nir_def *is_small = packs(raster)
+                          ? nir_ilt_imm(b, nir_imul_imm(b, rows, (1u << 31) / MYGPU_ROWS_SMALL), 0)
+                          : nir_imm_false(b);
+   nir_variable *large =
+      mygpu_variable(b, "large", nir_ballot(b, 1, 32, nir_iand(b, is_ours, nir_inot(b, is_small))));
+
+   if (packs(raster))
+      mygpu_begin_packing(b, &packer, nir_iand(b, is_ours, is_small));
+
+   if (raster->program.is_short || !packs(raster))
+      draw_group_with_copies(b, raster, &packer, large);
+   else
+      draw_group_in_turns(b, raster, &packer, large);
 }
 
 static void
 store_samples_passed(nir_builder *b, const struct raster *raster)
 {
-   nir_def *sum = nir_load_var(b, raster->fragment.samples_passed);
+   nir_def *sum =
+      mygpu_running_sum(b, nir_load_var(b, raster->program.samples_passed), raster->lanes);
 
-   for (unsigned distance = 1; distance < raster->lanes; distance *= 2)
-      sum = nir_iadd(b, sum, nir_shuffle_xor(b, sum, nir_imm_int(b, distance)));
-
-   nir_push_if(b, nir_ieq_imm(b, nir_load_subgroup_invocation(b), 0));
+   nir_push_if(b, nir_ieq_imm(b, nir_load_subgroup_invocation(b), raster->lanes - 1));
    nir_def *offset = nir_imul_imm(b, mygpu_block(b), MYGPU_COUNTER_STRIDE);
    mygpu_add_to_counter(b, nir_iadd(b, mygpu_arg(b, raster, samples_passed), offset), sum);
+   nir_pop_if(b, NULL);
+}
+
+/* The search through the records. */
+struct scan {
+   /* In the array of rows. */
+   nir_variable *offset;
+   nir_variable *rows;
+   nir_variable *is_ours;
+};
+
+/* Stops at a group that reaches our bands, and says whether there was one. */
+static nir_def *
+find_group(nir_builder *b, const struct scan *scan, unsigned lanes)
+{
+   nir_def *size = nir_imul_imm(b, mygpu_arg(b, launch, count), sizeof(uint32_t));
+   nir_def *own = nir_imul_imm(b, nir_load_subgroup_invocation(b), sizeof(uint32_t));
+   struct mygpu_loop groups = mygpu_begin_loop(b, nir_load_var(b, scan->offset), size,
+                                               nir_imm_int(b, lanes * sizeof(uint32_t)));
+
+   /* The array is padded to a whole group. */
+   nir_def *rows = mygpu_load_input(
+      b, nir_iadd(b, groups.index, nir_iadd(b, mygpu_arg(b, raster, rows), own)), 0, 1);
+   nir_def *is_ours =
+      nir_iand(b, nir_ilt(b, groups.index, nir_isub(b, size, own)), mygpu_owns_any_row(b, rows));
+
+   mygpu_assign(b, scan->rows, rows);
+   mygpu_assign(b, scan->is_ours, nir_b2i32(b, is_ours));
+   nir_break_if(b, nir_vote_any(b, 1, is_ours));
+   mygpu_end_loop(b, &groups);
+
+   mygpu_assign(b, scan->offset, nir_load_var(b, groups.counter));
+   return nir_ult(b, nir_load_var(b, scan->offset), size);
+}
+
+static void
+draw_records(nir_builder *b, const struct raster *raster)
+{
+   struct scan scan = {
+      .offset = mygpu_variable(b, "offset", nir_imm_int(b, 0)),
+      .rows = mygpu_variable(b, "rows", nir_undef(b, 1, 32)),
+      .is_ours = mygpu_variable(b, "is_ours", nir_undef(b, 1, 32)),
+   };
+
+   /* What leaves the loop stays inside the if, so a block with no work ends at once. */
+   nir_push_if(b, find_group(b, &scan, raster->lanes));
+   nir_push_loop(b);
+   nir_def *offset = nir_load_var(b, scan.offset);
+
+   /* Counted afresh for each group, whose samples fit 32 bits where a launch's may not. */
+   mygpu_assign(b, raster->program.samples_passed, nir_imm_int(b, 0));
+   draw_group(b, raster, nir_udiv_imm(b, offset, sizeof(uint32_t)), nir_load_var(b, scan.rows),
+              nir_i2b(b, nir_load_var(b, scan.is_ours)));
+   if (raster->program.key->count_samples)
+      store_samples_passed(b, raster);
+
+   mygpu_assign(b, scan.offset, nir_iadd_imm(b, offset, raster->lanes * sizeof(uint32_t)));
+   mygpu_assign(b, scan.rows, nir_undef(b, 1, 32));
+   mygpu_assign(b, scan.is_ours, nir_undef(b, 1, 32));
+   nir_break_if(b, nir_inot(b, find_group(b, &scan, raster->lanes)));
+   nir_pop_loop(b, NULL);
    nir_pop_if(b, NULL);
 }
 
@@ -171,31 +351,10 @@ nir_shader *
 mygpu_build_raster(const struct mygpu_shader_source *source, const struct mygpu_raster_key *key,
                    unsigned lanes)
 {
-   struct raster raster = {
-      .fragment.key = key,
-      .fragment.interpolated_components = source->info->interpolated_components,
-      .fragment.outputs.slots = source->info->outputs,
-      .lanes = lanes,
-   };
+   struct raster raster = {.lanes = lanes};
+   nir_builder b = mygpu_build_pixel_program(source, key, lanes, &raster.program);
 
-   if (key->white_tint)
-      mygpu_remove_tint(source->nir);
-
-   nir_builder builder = mygpu_lift_body(source, &raster.body), *b = &builder;
-
-   raster.fragment.lane_x = lane_coordinate(b, 0, lanes);
-   raster.lane_y = lane_coordinate(b, 1, lanes);
-
-   struct mygpu_loop batches =
-      mygpu_begin_loop(b, nir_imm_int(b, 0), mygpu_arg(b, launch, count), nir_imm_int(b, lanes));
-
-   /* Counted afresh for each batch, whose samples fit 32 bits where a launch's may not. */
-   raster.fragment.samples_passed = mygpu_variable(b, "samples_passed", nir_imm_int(b, 0));
-   draw_batch(b, &raster, batches.index);
-   if (key->count_samples)
-      store_samples_passed(b, &raster);
-   mygpu_end_loop(b, &batches);
-
-   mygpu_lower_fragment(b->shader, &raster.fragment);
-   return mygpu_finish_shader_kernel(b->shader);
+   draw_records(&b, &raster);
+   mygpu_drop_pixel_program(&b, &raster.program);
+   return b.shader;
 }

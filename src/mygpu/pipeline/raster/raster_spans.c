@@ -1,26 +1,73 @@
 /* SPDX-License-Identifier: MIT */
 
 /*
- * Each lane finds exactly where the polygon's edges cross its own row. Coverage is then one
- * comparison a pixel, with no edge tests, and the scissor costs nothing more.
+ * Each lane finds exactly where a polygon's edges cross its own row. Pixels then need no tests
+ * against the edges or the scissor.
  */
 
-#include "raster_spans.h"
+#include "raster_private.h"
 
-#define edge_field(b, edge, field) mygpu_load_input(b, edge, offsetof(struct mygpu_edge, field), 1)
+/* These loads stay where they are, since a turn may have no record for them. */
+#define outline_field(b, record, field) \
+   mygpu_load_input(b, record, offsetof(struct mygpu_record, field), 1)
+#define edge_field(b, edge, field) outline_field(b, edge, edges[0].field)
 
-/* A component for each position that coverage is found at: its offset from the pixel's centre. */
-static nir_def *
-sample_offsets(nir_builder *b, const struct mygpu_raster_key *key, unsigned axis)
+/* A component for each position that coverage is found at. */
+static unsigned
+positions(const struct mygpu_pixel_program *program)
 {
-   nir_const_value offsets[MYGPU_MSAA_SAMPLES];
+   return program->key->multisample ? MYGPU_MSAA_SAMPLES : 1;
+}
 
-   if (!key->multisample)
-      return nir_imm_int(b, 0);
+static bool
+visits_uncovered(const struct mygpu_pixel_program *program)
+{
+   return program->key->multisample || program->on_quads;
+}
 
-   for (unsigned s = 0; s < MYGPU_MSAA_SAMPLES; s++)
-      offsets[s] = nir_const_value_for_int(mygpu_sample_offset(s, axis), 32);
-   return nir_build_imm(b, MYGPU_MSAA_SAMPLES, 32, offsets);
+/* Subpixels from the pixel's centre. */
+static int
+position_offset(const struct mygpu_pixel_program *program, unsigned position, unsigned axis)
+{
+   return program->key->multisample ? mygpu_sample_offset(position, axis) : 0;
+}
+
+static nir_def *
+subpixel_row(nir_builder *b, const struct mygpu_pixel_program *program, nir_def *y,
+             unsigned position)
+{
+   return nir_iadd_imm(b, nir_ishl_imm(b, y, MYGPU_SUBPIXEL_BITS),
+                       MYGPU_SUBPIXELS / 2 + position_offset(program, position, 1));
+}
+
+/* Edges go by the address of the record that would have them first. */
+static nir_def *
+edge_of_side(nir_builder *b, nir_def *record, nir_def *is_right, nir_def *row)
+{
+   const unsigned size = sizeof(struct mygpu_edge);
+   nir_def *upper = nir_iadd(b, record, nir_imul_imm(b, is_right, size));
+   nir_def *lower = nir_iadd_imm(b, upper, 2 * size);
+   nir_def *is_upper = nir_ilt(b, row, edge_field(b, lower, top));
+
+   return nir_isub(b, lower, nir_imul_imm(b, nir_b2i32(b, is_upper), 2 * size));
+}
+
+static nir_def *
+search_edges(nir_builder *b, nir_def *record, nir_def *is_right, nir_def *rows)
+{
+   nir_variable *found = mygpu_variable(b, "edge", nir_replicate(b, record, rows->num_components));
+   struct mygpu_loop edges =
+      mygpu_begin_loop(b, record, nir_iadd(b, record, outline_field(b, record, clipped_size)),
+                       nir_imm_int(b, sizeof(struct mygpu_edge)));
+   nir_def *bounds_row = nir_ult(b, nir_isub(b, rows, edge_field(b, edges.index, top)),
+                                 edge_field(b, edges.index, dy));
+   nir_def *on_side = nir_ieq(b, edge_field(b, edges.index, is_right), is_right);
+
+   mygpu_assign(
+      b, found,
+      nir_bcsel(b, nir_iand(b, bounds_row, on_side), edges.index, nir_load_var(b, found)));
+   mygpu_end_loop(b, &edges);
+   return nir_load_var(b, found);
 }
 
 /*
@@ -28,103 +75,182 @@ sample_offsets(nir_builder *b, const struct mygpu_raster_key *key, unsigned axis
  * before. The edge equation says which: it wraps round, but is small this near the edge.
  */
 static nir_def *
-crossing(nir_builder *b, const struct mygpu_raster_key *key, nir_def *edge, nir_def *below_top)
+crossing(nir_builder *b, nir_def *edge, nir_def *row, int sample_x)
 {
-   nir_def *sample_x = sample_offsets(b, key, 0);
-   nir_def *x =
-      nir_ffma(b, nir_i2f32(b, below_top), edge_field(b, edge, slope), edge_field(b, edge, x));
-   nir_def *estimate =
-      nir_f2i32(b, nir_ffma_imm1(b, nir_i2f32(b, sample_x), -1.0 / MYGPU_SUBPIXELS, x));
-
-   nir_def *subpixels = nir_iadd(b, nir_ishl_imm(b, estimate, MYGPU_SUBPIXEL_BITS), sample_x);
+   nir_def *down = nir_fsub(b, nir_i2f32(b, row), edge_field(b, edge, y));
+   nir_def *x = nir_f2i32(b, nir_ffma(b, down, edge_field(b, edge, slope), edge_field(b, edge, x)));
+   nir_def *corner = nir_iand_imm(b, nir_iadd_imm(b, x, -sample_x), -MYGPU_SUBPIXELS);
    nir_def *equation =
-      nir_isub(b, nir_imul(b, subpixels, edge_field(b, edge, dy)),
-               nir_imad(b, below_top, edge_field(b, edge, dx), edge_field(b, edge, c)));
+      nir_isub(b, nir_imul(b, nir_iadd_imm(b, corner, sample_x), edge_field(b, edge, dy)),
+               nir_imad(b, row, edge_field(b, edge, dx), edge_field(b, edge, c)));
 
-   return nir_iadd(b, estimate, nir_ushr_imm(b, equation, 31));
+   return nir_iadd(b, nir_ishr_imm(b, corner, MYGPU_SUBPIXEL_BITS), nir_ushr_imm(b, equation, 31));
 }
 
-static void
-cross_edges(nir_builder *b, const struct mygpu_fragment *fragment, nir_variable *left,
-            nir_variable *right)
-{
-   nir_def *centre_y =
-      nir_iadd_imm(b, nir_ishl_imm(b, fragment->y, MYGPU_SUBPIXEL_BITS), MYGPU_SUBPIXELS / 2);
-   nir_def *sample_y = nir_iadd(b, centre_y, sample_offsets(b, fragment->key, 1));
-
-   struct mygpu_loop edges =
-      mygpu_begin_loop(b, nir_iadd_imm(b, fragment->record, offsetof(struct mygpu_record, edges)),
-                       mygpu_record_field(b, fragment->record, edges_end),
-                       nir_imm_int(b, sizeof(struct mygpu_edge)));
-   nir_def *below_top = nir_isub(b, sample_y, edge_field(b, edges.index, top));
-   nir_def *bounds_row = nir_ult(b, below_top, edge_field(b, edges.index, dy));
-
-   nir_push_if(b, nir_vote_any(b, 1, nir_bany(b, bounds_row)));
-   nir_def *x = crossing(b, fragment->key, edges.index, below_top);
-
-   nir_if *side = nir_push_if(b, nir_i2b(b, edge_field(b, edges.index, is_right)));
-   mygpu_assign(b, right, nir_bcsel(b, bounds_row, x, nir_load_var(b, right)));
-   nir_push_else(b, side);
-   mygpu_assign(b, left, nir_bcsel(b, bounds_row, x, nir_load_var(b, left)));
-   nir_pop_if(b, side);
-
-   nir_pop_if(b, NULL);
-   mygpu_end_loop(b, &edges);
-}
-
-/* Combines the components of a value, and then the rows of the stamp. */
 static nir_def *
-reduce(nir_builder *b, nir_op op, nir_def *value, unsigned lanes)
+is_in_rows(nir_builder *b, nir_def *record, nir_def *row)
+{
+   return nir_ult(b, nir_isub(b, row, outline_field(b, record, top)),
+                  outline_field(b, record, height));
+}
+
+/* Combines the components of a value, and with quads the lane of the other row. */
+static nir_def *
+reduce(nir_builder *b, const struct mygpu_pixel_program *program, nir_op op, nir_def *value,
+       unsigned other_row)
 {
    nir_def *result = nir_channel(b, value, 0);
 
    for (unsigned c = 1; c < value->num_components; c++)
       result = nir_build_alu2(b, op, result, nir_channel(b, value, c));
-
-   /* Bits 1 and 3 of a lane's number are its row. */
-   u_foreach_bit(bit, 0b1010 & (lanes - 1))
-      result = nir_build_alu2(b, op, result, nir_shuffle_xor(b, result, nir_imm_int(b, 1 << bit)));
-   return nir_read_invocation(b, result, nir_imm_int(b, 0));
+   if (program->on_quads)
+      result = nir_build_alu2(b, op, result, nir_shuffle_xor(b, result, nir_imm_int(b, other_row)));
+   return result;
 }
 
-struct mygpu_spans
-mygpu_find_spans(nir_builder *b, const struct mygpu_fragment *fragment, nir_def *first_row,
-                 nir_def *end_row, unsigned lanes)
+static struct raster_spans
+bound_spans(nir_builder *b, const struct mygpu_pixel_program *program, nir_def *left,
+            nir_def *right, unsigned other_row)
 {
-   nir_def *zero = nir_imm_zero(b, fragment->key->multisample ? MYGPU_MSAA_SAMPLES : 1, 32);
-   nir_variable *left_crossing = mygpu_variable(b, "left", zero);
-   nir_variable *right_crossing = mygpu_variable(b, "right", zero);
-
-   cross_edges(b, fragment, left_crossing, right_crossing);
-
-   nir_def *left = nir_imax(b, nir_load_var(b, left_crossing), mygpu_arg(b, raster, scissor_x0));
-   nir_def *right = nir_imin(b, nir_load_var(b, right_crossing), mygpu_arg(b, raster, scissor_x1));
-   nir_def *in_rows =
-      nir_ult(b, nir_isub(b, fragment->y, first_row), nir_isub(b, end_row, first_row));
-   nir_def *exists = nir_iand(b, in_rows, nir_ilt(b, left, right));
-
-   /* An empty span ends at 0 and starts at the largest unsigned number. */
-   nir_def *start = nir_ior(b, left, nir_iadd_imm(b, nir_b2i32(b, exists), -1));
-   return (struct mygpu_spans){
+   nir_def *zero = nir_imm_int(b, 0);
+   nir_def *exists = nir_ilt(b, left, right);
+   nir_def *beyond = nir_imm_int(b, 2 * MYGPU_ROWS_FIRST);
+   struct raster_spans spans = {
+      .start = reduce(b, program, nir_op_umin, nir_bcsel(b, exists, left, beyond), other_row),
+      .end = reduce(b, program, nir_op_umax, nir_bcsel(b, exists, right, zero), other_row),
       .left = left,
       .width = nir_bcsel(b, exists, nir_isub(b, right, left), zero),
-      .start = nir_iand_imm(b, reduce(b, nir_op_umin, start, lanes), ~1),
-      .end = reduce(b, nir_op_umax, nir_bcsel(b, exists, right, zero), lanes),
+   };
+
+   if (program->on_quads) {
+      spans.start = nir_iand_imm(b, spans.start, ~1);
+      spans.end = nir_iand_imm(b, nir_iadd_imm(b, spans.end, 1), ~1);
+   }
+   return spans;
+}
+
+/* Neighbouring lanes have one row, so each works out one side for both. */
+struct raster_spans
+mygpu_stamp_spans(nir_builder *b, const struct mygpu_pixel_program *program, nir_def *record,
+                  nir_def *y, nir_def *has_row)
+{
+   nir_def *lane = nir_load_subgroup_invocation(b), *is_right = nir_iand_imm(b, lane, 1);
+   unsigned count = positions(program);
+   nir_def *row[MYGPU_MSAA_SAMPLES], *x[MYGPU_MSAA_SAMPLES], *edge[MYGPU_MSAA_SAMPLES];
+
+   for (unsigned s = 0; s < count; s++)
+      row[s] = subpixel_row(b, program, y, s);
+
+   mygpu_nir_push_rare_if(b, nir_i2b(b, outline_field(b, record, clipped_size)));
+   nir_def *searched = search_edges(b, record, is_right, nir_vec(b, row, count));
+   nir_push_else(b, NULL);
+   for (unsigned s = 0; s < count; s++)
+      edge[s] = edge_of_side(b, record, is_right, row[s]);
+   nir_def *chosen = nir_vec(b, edge, count);
+   nir_pop_if(b, NULL);
+
+   nir_def *edges = nir_if_phi(b, searched, chosen);
+   for (unsigned s = 0; s < count; s++)
+      x[s] = crossing(b, nir_channel(b, edges, s), row[s], position_offset(program, s, 0));
+
+   nir_def *crossings = nir_vec(b, x, count);
+   nir_push_if(b, nir_i2b(b, outline_field(b, record, is_scissored)));
+   nir_def *scissored = nir_imin(b, nir_imax(b, crossings, mygpu_arg(b, raster, scissor_x0)),
+                                 mygpu_arg(b, raster, scissor_x1));
+   nir_pop_if(b, NULL);
+
+   crossings = nir_if_phi(b, scissored, crossings);
+   if (visits_uncovered(program))
+      has_row = is_in_rows(b, record, nir_vec(b, row, count));
+   crossings = nir_bcsel(b, has_row, crossings, nir_imm_int(b, 0));
+
+   nir_def *left = nir_shuffle(b, crossings, nir_iand_imm(b, lane, ~1));
+   nir_def *right = nir_shuffle(b, crossings, nir_ior_imm(b, lane, 1));
+   if (!visits_uncovered(program))
+      return (struct raster_spans){left, right};
+   return bound_spans(b, program, left, right, 2);
+}
+
+struct raster_spans
+mygpu_lane_spans(nir_builder *b, const struct mygpu_pixel_program *program, nir_def *record,
+                 nir_def *y)
+{
+   unsigned count = positions(program);
+   nir_def *x[2][MYGPU_MSAA_SAMPLES];
+
+   for (unsigned s = 0; s < count; s++) {
+      nir_def *row = subpixel_row(b, program, y, s);
+
+      for (unsigned side = 0; side < 2; side++) {
+         x[side][s] = crossing(b, edge_of_side(b, record, nir_imm_int(b, side), row), row,
+                               position_offset(program, s, 0));
+      }
+
+      if (visits_uncovered(program))
+         x[1][s] = nir_bcsel(b, is_in_rows(b, record, row), x[1][s], nir_imm_int(b, 0));
+   }
+
+   if (!visits_uncovered(program))
+      return (struct raster_spans){x[0][0], x[1][0]};
+   return bound_spans(b, program, nir_vec(b, x[0], count), nir_vec(b, x[1], count), 1);
+}
+
+struct raster_row
+mygpu_declare_row(nir_builder *b, const struct mygpu_pixel_program *program)
+{
+   nir_def *unset = nir_undef(b, 1, 32);
+   struct raster_row row = {
+      .y = mygpu_variable(b, "y", unset),
+      .start = mygpu_variable(b, "start", unset),
+      .end = mygpu_variable(b, "end", unset),
+   };
+
+   if (visits_uncovered(program)) {
+      row.left = mygpu_variable(b, "left", nir_undef(b, positions(program), 32));
+      row.width = mygpu_variable(b, "width", nir_undef(b, positions(program), 32));
+   }
+   return row;
+}
+
+void
+mygpu_assign_row(nir_builder *b, const struct raster_row *row, nir_def *y,
+                 const struct raster_spans *spans)
+{
+   mygpu_assign(b, row->y, y);
+   mygpu_assign(b, row->start, spans->start);
+   mygpu_assign(b, row->end, spans->end);
+   if (row->left) {
+      mygpu_assign(b, row->left, spans->left);
+      mygpu_assign(b, row->width, spans->width);
+   }
+}
+
+struct raster_spans
+mygpu_load_spans(nir_builder *b, const struct raster_row *row)
+{
+   return (struct raster_spans){
+      .start = nir_load_var(b, row->start),
+      .end = nir_load_var(b, row->end),
+      .left = row->left ? nir_load_var(b, row->left) : NULL,
+      .width = row->left ? nir_load_var(b, row->width) : NULL,
    };
 }
 
 nir_def *
-mygpu_samples_inside(nir_builder *b, const struct mygpu_fragment *fragment,
-                     const struct mygpu_spans *spans)
+mygpu_samples_inside(nir_builder *b, const struct mygpu_pixel_program *program,
+                     const struct raster_spans *spans, nir_def *x)
 {
-   nir_def *into_span = nir_iadd(b, fragment->stamp_x, nir_isub(b, fragment->lane_x, spans->left));
-   nir_def *inside = nir_b2i32(b, nir_ult(b, into_span, spans->width));
-   nir_def *mask = nir_channel(b, inside, 0);
+   nir_def *mask = nir_imm_int(b, 1);
 
-   for (unsigned s = 1; s < inside->num_components; s++)
-      mask = nir_ior(b, mask, nir_ishl_imm(b, nir_channel(b, inside, s), s));
+   if (spans->left) {
+      nir_def *inside = nir_b2i32(b, nir_ult(b, nir_isub(b, x, spans->left), spans->width));
 
-   if (fragment->key->four_samples && !fragment->key->multisample)
+      mask = nir_channel(b, inside, 0);
+      for (unsigned s = 1; s < inside->num_components; s++)
+         mask = nir_ior(b, mask, nir_ishl_imm(b, nir_channel(b, inside, s), s));
+   }
+
+   if (program->key->four_samples && !program->key->multisample)
       return nir_imul_imm(b, mask, BITFIELD_MASK(MYGPU_MSAA_SAMPLES));
    return mask;
 }

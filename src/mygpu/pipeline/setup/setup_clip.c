@@ -2,6 +2,46 @@
 
 #include "setup_clip.h"
 
+nir_def *
+mygpu_cross2(nir_builder *b, nir_def *first, nir_def *second)
+{
+   nir_def *ax = nir_channel(b, first, 0), *ay = nir_channel(b, first, 1);
+   nir_def *bx = nir_channel(b, second, 0), *by = nir_channel(b, second, 1);
+   bool exact = b->exact;
+
+   /* Kahan's method: a fused multiply-add recovers what rounding the product lost. */
+   b->exact = true;
+   nir_def *product = nir_fmul(b, ay, bx);
+   nir_def *lost = nir_ffma(b, nir_fneg(b, ay), bx, product);
+   nir_def *cross = nir_fadd(b, nir_ffma(b, ax, by, nir_fneg(b, product)), lost);
+   b->exact = exact;
+
+   return cross;
+}
+
+/* Where an edge meets a plane. The distances are scaled exactly, to keep products in range. */
+struct cut {
+   nir_def *distances;
+   nir_def *scale;
+};
+
+static struct cut
+find_cut(nir_builder *b, nir_def *inside, nir_def *outside)
+{
+   nir_def *span = nir_fsub(b, inside, outside);
+   nir_def *unit = nir_isub_imm(b, 0x7f000000, nir_iand_imm(b, span, 0x7f800000));
+
+   return (struct cut){nir_fmul(b, nir_vec2(b, inside, outside), unit),
+                       nir_frcp(b, nir_fmul(b, span, unit))};
+}
+
+/* Stepping from one end would be off by a rounding of the far end's size. */
+static nir_def *
+value_at_cut(nir_builder *b, const struct cut *cut, nir_def *inside, nir_def *outside)
+{
+   return nir_fmul(b, mygpu_cross2(b, cut->distances, nir_vec2(b, inside, outside)), cut->scale);
+}
+
 static nir_def *
 plane_distance(nir_builder *b, const struct mygpu_clip_vertex *vertex, unsigned plane)
 {
@@ -47,6 +87,9 @@ mygpu_load_clip_vertex(nir_builder *b, const struct mygpu_setup_key *key, nir_de
    };
    nir_def *inside = nir_imm_int(b, 0);
 
+   if (key->affine)
+      vertex.position = nir_vector_insert_imm(b, vertex.position, nir_imm_float(b, 1), 3);
+
    for (unsigned i = 0; i < key->user_planes; i++)
       vertex.distances[i] = load_user_distance(b, key, address, i);
 
@@ -59,28 +102,72 @@ mygpu_load_clip_vertex(nir_builder *b, const struct mygpu_setup_key *key, nir_de
    return vertex;
 }
 
-nir_def *
-mygpu_clip_line(nir_builder *b, const struct mygpu_setup_key *key,
-                const struct mygpu_clip_vertex ends[2])
+static nir_def *
+least_distance(nir_builder *b, const struct mygpu_clip_vertex corners[3], unsigned plane)
 {
-   nir_def *whole = nir_imm_vec2(b, 0, 1);
+   return nir_fmin(
+      b, plane_distance(b, &corners[0], plane),
+      nir_fmin(b, plane_distance(b, &corners[1], plane), plane_distance(b, &corners[2], plane)));
+}
 
-   mygpu_nir_push_rare_if(b, nir_i2b(b, nir_ior(b, ends[0].outside, ends[1].outside)));
-   nir_def *start = nir_imm_float(b, 0), *end = nir_imm_float(b, 1);
+nir_def *
+mygpu_is_within_depth(nir_builder *b, const struct mygpu_setup_key *key,
+                      const struct mygpu_clip_vertex corners[3])
+{
+   const unsigned near = MYGPU_FRUSTUM_PLANES - 2;
+   nir_def *w = nir_fmin(
+      b, nir_channel(b, corners[0].position, 3),
+      nir_fmin(b, nir_channel(b, corners[1].position, 3), nir_channel(b, corners[2].position, 3)));
+   nir_def *within = nir_fgt_imm(b, w, 0);
 
-   for (unsigned plane = 0; plane < MYGPU_FRUSTUM_PLANES + key->user_planes; plane++) {
-      nir_def *from = plane_distance(b, &ends[0], plane);
-      nir_def *cut = nir_fdiv(b, from, nir_fsub(b, from, plane_distance(b, &ends[1], plane)));
-      nir_def *enters = nir_test_mask(b, ends[0].outside, BITFIELD_BIT(plane));
-      nir_def *leaves = nir_test_mask(b, ends[1].outside, BITFIELD_BIT(plane));
-
-      start = nir_bcsel(b, enters, nir_fmax(b, start, cut), start);
-      end = nir_bcsel(b, leaves, nir_fmin(b, end, cut), end);
+   for (unsigned i = 0; i < 2; i++) {
+      within = nir_iand(b, within,
+                        nir_fge(b, least_distance(b, corners, near + i),
+                                mygpu_arg(b, setup, least_depth_distance[i])));
    }
-   nir_def *part = nir_vec2(b, start, end);
+   for (unsigned i = 0; i < 3 * key->user_planes; i++)
+      within = nir_iand(b, within, is_inside(b, corners[i % 3].distances[i / 3]));
+   return within;
+}
+
+/* Moves one end to the plane that cuts off the most. Returns the share that is left of the line. */
+static nir_def *
+clip_end(nir_builder *b, const struct mygpu_setup_key *key, const struct mygpu_clip_vertex *end,
+         const struct mygpu_clip_vertex *other, nir_def **position)
+{
+   nir_def *whole = nir_imm_float(b, 1);
+
+   mygpu_nir_push_rare_if(b, nir_i2b(b, end->outside));
+   nir_def *best = nir_imm_vec3(b, INFINITY, 0, 0);
+   for (unsigned plane = 0; plane < MYGPU_FRUSTUM_PLANES + key->user_planes; plane++) {
+      nir_def *in = plane_distance(b, other, plane), *out = plane_distance(b, end, plane);
+      nir_def *share = nir_fdiv(b, in, nir_fsub(b, in, out));
+      nir_def *cuts_more = nir_iand(b, nir_test_mask(b, end->outside, BITFIELD_BIT(plane)),
+                                    nir_flt(b, share, nir_channel(b, best, 0)));
+
+      best = nir_bcsel(b, cuts_more, nir_vec3(b, share, in, out), best);
+   }
+
+   struct cut cut = find_cut(b, nir_channel(b, best, 1), nir_channel(b, best, 2));
+   nir_def *moved[4];
+   for (unsigned c = 0; c < 4; c++)
+      moved[c] = value_at_cut(b, &cut, nir_channel(b, other->position, c),
+                              nir_channel(b, end->position, c));
+
+   nir_def *share = nir_channel(b, best, 0), *clipped = nir_vec(b, moved, 4);
    nir_pop_if(b, NULL);
 
-   return nir_if_phi(b, part, whole);
+   *position = nir_if_phi(b, clipped, end->position);
+   return nir_if_phi(b, share, whole);
+}
+
+nir_def *
+mygpu_clip_line(nir_builder *b, const struct mygpu_setup_key *key,
+                const struct mygpu_clip_vertex ends[2], nir_def *positions[2])
+{
+   nir_def *start = nir_fsub_imm(b, 1, clip_end(b, key, &ends[0], &ends[1], &positions[0]));
+
+   return nir_vec2(b, start, clip_end(b, key, &ends[1], &ends[0], &positions[1]));
 }
 
 struct mygpu_clipped
@@ -144,11 +231,10 @@ struct clip_output {
    nir_variable *count;
 };
 
-/* Appends the point a fraction of the way from one vertex to another, or with no other the vertex.
- */
+/* Appends the cut between one vertex and another, or with no other the vertex. */
 static void
 append_vertex(nir_builder *b, const struct mygpu_clipped *clipped, const struct clip_output *output,
-              nir_def *from, nir_def *to, nir_def *fraction)
+              nir_def *from, nir_def *to, const struct cut *cut)
 {
    /* Rounding can make a polygon cross a plane more than twice. */
    nir_def *index = nir_umin_imm(b, nir_load_var(b, output->count), clipped->max_vertices - 1);
@@ -159,7 +245,7 @@ append_vertex(nir_builder *b, const struct mygpu_clipped *clipped, const struct 
 
    if (to) {
       nir_def *other = load_word(b, clipped, nir_iadd(b, to, words.index), 0);
-      value = nir_ffma(b, fraction, nir_fsub(b, other, value), value);
+      value = value_at_cut(b, cut, value, other);
    }
    nir_store_array_var(b, clipped->words, nir_iadd(b, vertex, words.index), value, 1);
    words.loop->control = nir_loop_control_dont_unroll;
@@ -198,8 +284,9 @@ clip_to_plane(nir_builder *b, const struct mygpu_clipped *clipped, nir_def *plan
    nir_push_if(b, nir_ine(b, keep_start, is_inside(b, end_distance)));
    nir_def *in = nir_bcsel(b, keep_start, start_distance, end_distance);
    nir_def *out = nir_bcsel(b, keep_start, end_distance, start_distance);
+   struct cut cut = find_cut(b, in, out);
    append_vertex(b, clipped, &output, nir_bcsel(b, keep_start, start, end),
-                 nir_bcsel(b, keep_start, end, start), nir_fdiv(b, in, nir_fsub(b, in, out)));
+                 nir_bcsel(b, keep_start, end, start), &cut);
    nir_pop_if(b, NULL);
    mygpu_end_loop(b, &edges);
 

@@ -102,10 +102,11 @@ mygpu_build_setup(const struct mygpu_setup_key *key, unsigned lanes)
    nir_def *side = nir_isub(b, items.index, nir_imul_imm(b, number, sides));
    struct mygpu_setup setup = {
       .key = key,
+      .lanes = lanes,
       .primitive = mygpu_assemble(b, &key->assembly, number, false),
       .record = nir_iadd(b, mygpu_arg(b, setup, records),
                          nir_imul_imm(b, items.index, mygpu_record_size(key))),
-      .rows = mygpu_variable(b, "rows", nir_imm_int(b, 0)),
+      .rows = mygpu_variable(b, "rows", nir_imm_int(b, MYGPU_ROWS_NONE)),
    };
 
    if (key->stippled_lines) {

@@ -94,11 +94,14 @@ store_outline(nir_builder *b, const struct mygpu_setup *setup, const struct line
       mygpu_snap(b, nir_fadd(b, shape->ends[1], shape->half_width)),
       mygpu_snap(b, nir_fadd(b, shape->ends[0], shape->half_width)),
    };
-   nir_def *turn = mygpu_cross2(b, shape->direction, shape->half_width);
-   struct mygpu_outline outline = mygpu_begin_outline(b, setup, nir_fgt_imm(b, turn, 0));
+   nir_def *length = nir_fdot2(b, nir_fsub(b, shape->ends[1], shape->ends[0]), shape->direction);
+   nir_def *width = nir_fmul_imm(b, mygpu_cross2(b, shape->direction, shape->half_width), 2);
+   struct mygpu_bounds bounds = mygpu_bound_corners(b, corners, 4);
 
-   mygpu_add_edges(b, &outline, corners, 4);
-   mygpu_end_outline(b, setup, &outline);
+   /* The diamond-exit rule can leave nothing, or less. */
+   nir_push_if(b, nir_iand(b, bounds.has_samples, nir_fgt_imm(b, length, 0)));
+   mygpu_store_outline(b, setup, corners, 4, &bounds, nir_fmul(b, length, width));
+   nir_pop_if(b, NULL);
 }
 
 static nir_def *
@@ -173,17 +176,14 @@ mygpu_setup_line(nir_builder *b, const struct mygpu_setup *setup, nir_def *from,
    };
 
    nir_push_if(b, nir_ieq_imm(b, nir_iand(b, clip[0].outside, clip[1].outside), 0));
-   nir_def *part = mygpu_clip_line(b, setup->key, clip);
-   nir_def *delta = nir_fsub(b, clip[1].position, clip[0].position);
+   nir_def *positions[2];
+   nir_def *part = mygpu_clip_line(b, setup->key, clip, positions);
    nir_def *visible = nir_flt(b, nir_channel(b, part, 0), nir_channel(b, part, 1));
    struct mygpu_window_vertex ends[2];
 
    for (unsigned i = 0; i < 2; i++) {
-      nir_def *cut = nir_ffma(b, nir_channel(b, part, i), delta, clip[0].position);
-      nir_def *position = nir_bcsel(b, nir_i2b(b, clip[i].outside), cut, clip[i].position);
-
-      visible = nir_iand(b, visible, nir_ball(b, nir_fisfinite(b, position)));
-      ends[i] = mygpu_project(b, position);
+      visible = nir_iand(b, visible, nir_ball(b, nir_fisfinite(b, positions[i])));
+      ends[i] = mygpu_project(b, positions[i]);
    }
 
    nir_push_if(b, nir_iand(b, visible, nir_bany_fnequal2(b, ends[0].xy, ends[1].xy)));

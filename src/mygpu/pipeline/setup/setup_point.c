@@ -71,10 +71,13 @@ mygpu_setup_point(nir_builder *b, const struct mygpu_setup *setup, nir_def *vert
    nir_def *top_right = nir_vec2(b, nir_channel(b, max, 0), nir_channel(b, min, 1));
    nir_def *bottom_left = nir_vec2(b, nir_channel(b, min, 0), nir_channel(b, max, 1));
 
-   struct mygpu_outline outline = mygpu_begin_outline(b, setup, nir_imm_true(b));
-   mygpu_add_edge(b, &outline, top_right, max);
-   mygpu_add_edge(b, &outline, bottom_left, min);
-   mygpu_end_outline(b, setup, &outline);
+   nir_def *corners[4] = {min, top_right, max, bottom_left};
+   struct mygpu_bounds bounds = mygpu_bound_corners(b, (nir_def *[]){min, max}, 2);
+
+   nir_push_if(b, bounds.has_samples);
+   mygpu_store_outline(b, setup, corners, 4, &bounds,
+                       nir_fmul_imm(b, nir_fmul(b, radius, radius), 4));
+   nir_pop_if(b, NULL);
 
    struct mygpu_interpolation interpolation = {
       .vertices = {vertex, vertex, vertex},

@@ -13,9 +13,10 @@
 /* One lane's work in the setup kernel. */
 struct mygpu_setup {
    const struct mygpu_setup_key *key;
+   unsigned lanes;
    struct mygpu_primitive primitive;
    nir_def *record;
-   /* Stays 0 unless the primitive reaches a pixel. */
+   /* Stays MYGPU_ROWS_NONE unless the primitive reaches a pixel. */
    nir_variable *rows;
 };
 
@@ -42,11 +43,22 @@ struct mygpu_interpolation {
    nir_def *depth;
 };
 
-/* Collects the edges of a convex polygon, in either winding. */
-struct mygpu_outline {
-   nir_def *is_clockwise;
-   nir_variable *next_edge;
-   nir_variable *min, *max;
+struct mygpu_planes {
+   struct mygpu_interpolation interpolation;
+   /* Positive if clockwise, with y down. For a snapped triangle, twice its area in subpixels. */
+   nir_def *determinant;
+   /* At the corners. */
+   nir_def *depths[3];
+};
+
+/* A polygon's bounding box, within the scissor. */
+struct mygpu_bounds {
+   nir_def *has_samples;
+   nir_def *is_scissored;
+   /* The top as it is with neither the scissor nor the fill rule. */
+   nir_def *apex;
+   nir_def *top, *height;
+   nir_def *first_row, *more_rows;
 };
 
 /* Rounds subpixels to whole ones. The result is within reach of the edge equations, even for NaN.
@@ -54,17 +66,23 @@ struct mygpu_outline {
 nir_def *mygpu_snap(nir_builder *b, nir_def *subpixels);
 struct mygpu_window_vertex mygpu_project(nir_builder *b, nir_def *position);
 
-/* a.x * b.y - a.y * b.x, with the right sign however close the products are. */
-nir_def *mygpu_cross2(nir_builder *b, nir_def *first, nir_def *second);
+/* The same for a position within the guard band. For any other it is nonsense. */
+struct mygpu_window_vertex mygpu_project_unclipped(nir_builder *b, nir_def *position);
 
-struct mygpu_outline mygpu_begin_outline(nir_builder *b, const struct mygpu_setup *setup,
-                                         nir_def *is_clockwise);
-void mygpu_add_edge(nir_builder *b, const struct mygpu_outline *outline, nir_def *from,
-                    nir_def *to);
-void mygpu_add_edges(nir_builder *b, const struct mygpu_outline *outline, nir_def *const *corners,
-                     unsigned count);
-void mygpu_end_outline(nir_builder *b, const struct mygpu_setup *setup,
-                       const struct mygpu_outline *outline);
+struct mygpu_planes mygpu_snapped_planes(nir_builder *b,
+                                         const struct mygpu_window_vertex window[3]);
+
+/* These hold for a triangle that reaches behind the eye as well. The origin is in subpixels. */
+struct mygpu_planes mygpu_homogeneous_planes(nir_builder *b, const struct mygpu_clip_vertex clip[3],
+                                             nir_def *origin);
+
+struct mygpu_bounds mygpu_bound_corners(nir_builder *b, nir_def *const *corners, unsigned count);
+
+/* Of a triangle or a parallelogram that has samples. The area is positive if it is clockwise. */
+void mygpu_store_outline(nir_builder *b, const struct mygpu_setup *setup, nir_def *const *corners,
+                         unsigned count, const struct mygpu_bounds *bounds, nir_def *signed_area);
+void mygpu_store_clipped_outline(nir_builder *b, const struct mygpu_setup *setup,
+                                 const struct mygpu_clipped *clipped, nir_def *is_clockwise);
 
 void mygpu_store_record(nir_builder *b, const struct mygpu_setup *setup,
                         enum mygpu_primitive_kind kind, const struct mygpu_facet *facet,

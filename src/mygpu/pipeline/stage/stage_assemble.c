@@ -272,11 +272,18 @@ mygpu_assemble(nir_builder *b, const struct mygpu_assembly_key *key, nir_def *nu
       if (!with_adjacency && is_adjacent_corner(topology, corner))
          continue;
 
-      nir_def *vertex =
-         key->source == MYGPU_BY_PRIMITIVE
-            ? nir_iadd_imm(b, nir_imul_imm(b, number, topology->vertex_count), corner)
-            : find_vertex(b, key, &place, corner);
-      primitive.vertices[primitive.vertex_count++] = vertex_address(b, vertex);
+      nir_def *address;
+
+      /* In a list without indices, each vertex follows the one before. */
+      if (corner && corner == primitive.vertex_count && is_list && key->source != MYGPU_BY_INDEX)
+         address = nir_iadd(b, primitive.vertices[primitive.vertex_count - 1],
+                            mygpu_arg(b, assembly, vertex_stride));
+      else if (key->source == MYGPU_BY_PRIMITIVE)
+         address = vertex_address(
+            b, nir_iadd_imm(b, nir_imul_imm(b, number, topology->vertex_count), corner));
+      else
+         address = vertex_address(b, find_vertex(b, key, &place, corner));
+      primitive.vertices[primitive.vertex_count++] = address;
    }
    return primitive;
 }
@@ -299,13 +306,23 @@ place_corner(nir_builder *b, const struct mygpu_assembly_key *key, nir_def **ite
 struct mygpu_vertex_place
 mygpu_place_vertex(nir_builder *b, const struct mygpu_assembly_key *key, nir_def *item)
 {
-   nir_def *instance = key->source == MYGPU_BY_PRIMITIVE
-                          ? place_corner(b, key, &item)
-                          : split_instance(b, &item, mygpu_arg(b, assembly, vertices_per_instance));
+   nir_def *per_instance = mygpu_arg(b, assembly, vertices_per_instance);
+   nir_def *has_indices = nir_i2b(b, mygpu_arg(b, assembly, indices.address));
+   nir_def *first = nir_imm_int(b, 0), *position = item;
 
-   mygpu_nir_push_rare_if(b, nir_i2b(b, mygpu_arg(b, assembly, indices.address)));
-   nir_def *index = load_index(b, item);
+   /* One test passes over all this for the first instance of a plain draw. */
+   nir_def *plain_end = nir_bcsel(b, has_indices, first, per_instance);
+   mygpu_nir_push_rare_if(b, key->source == MYGPU_BY_PRIMITIVE ? nir_imm_true(b)
+                                                               : nir_uge(b, item, plain_end));
+   nir_def *instance = key->source == MYGPU_BY_PRIMITIVE
+                          ? place_corner(b, key, &position)
+                          : split_instance(b, &position, per_instance);
+
+   nir_push_if(b, has_indices);
+   nir_def *index = load_index(b, position);
+   nir_pop_if(b, NULL);
+   index = nir_if_phi(b, index, position);
    nir_pop_if(b, NULL);
 
-   return (struct mygpu_vertex_place){nir_if_phi(b, index, item), instance};
+   return (struct mygpu_vertex_place){nir_if_phi(b, index, item), nir_if_phi(b, instance, first)};
 }

@@ -101,7 +101,10 @@ mygpu_build_geometry(const struct mygpu_shader_source *source, const struct mygp
    struct geometry_state state = {.key = key};
    unsigned max_vertices = source->nir->info.gs.vertices_out;
    nir_cf_list body;
-   nir_builder builder = mygpu_lift_body(source, &body), *b = &builder;
+
+   mygpu_lower_resources(source, false);
+
+   nir_builder builder = mygpu_lift_body(source->nir, &body), *b = &builder;
 
    struct mygpu_loop items = mygpu_begin_items(b, lanes);
    nir_def *first_vertex = nir_imul_imm(b, items.index, max_vertices);

@@ -28,7 +28,8 @@ fetch_attribute(nir_builder *b, const struct vertex_state *state, unsigned index
          nir_iadd(b, nir_udiv(b, state->instance, divisor), mygpu_arg(b, vertex, base_instance));
    }
 
-   element = nir_umin(b, element, mygpu_arg(b, vertex, attributes[index].last));
+   element = nir_bcsel(b, nir_uge(b, mygpu_arg(b, vertex, attributes[index].last), element),
+                       element, nir_imm_int(b, 0));
    nir_def *address = nir_imad(b, element, mygpu_arg(b, vertex, attributes[index].stride),
                                mygpu_arg(b, vertex, attributes[index].address));
    nir_def *raw = mygpu_load_raw_texel(b, key->format, address, key->align,
@@ -72,7 +73,10 @@ mygpu_build_vertex(const struct mygpu_shader_source *source, const struct mygpu_
    struct vertex_state state = {.key = key};
    uint64_t slots = source->info->outputs;
    nir_cf_list body;
-   nir_builder builder = mygpu_lift_body(source, &body), *b = &builder;
+
+   mygpu_lower_resources(source, false);
+
+   nir_builder builder = mygpu_lift_body(source->nir, &body), *b = &builder;
 
    struct mygpu_loop items = mygpu_begin_items(b, lanes);
    struct mygpu_vertex_place place = mygpu_place_vertex(b, &key->assembly, items.index);

@@ -88,7 +88,9 @@ unsigned mygpu_texture_args_size(const struct mygpu_texture_usage *usage);
 
 /*
  * Replaces every texture instruction of a vertex, geometry or fragment shader by what a kernel may
- * hold. There is a key for each unit below usage->count.
+ * hold. There is a key for each unit below usage->count. With fixed inputs, it may ask for a
+ * coordinate as MYGPU_INPUT_FIXED.
  */
 bool mygpu_nir_lower_textures(nir_shader *nir, const struct mygpu_texture_usage *usage,
-                              const struct mygpu_texture_key *keys, unsigned args_offset);
+                              const struct mygpu_texture_key *keys, unsigned args_offset,
+                              bool fixed_inputs);

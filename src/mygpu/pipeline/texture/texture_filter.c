@@ -116,15 +116,6 @@ filter_level(const struct texture_op *op, nir_def *level)
    return texels[0];
 }
 
-static nir_variable *
-local_variable(nir_builder *b, const struct glsl_type *type, nir_def *value)
-{
-   nir_variable *var = nir_local_variable_create(b->impl, type, NULL);
-
-   nir_store_var(b, var, value, ~0);
-   return var;
-}
-
 /* A loop halves the code, and spares the second level where it has no weight. */
 static nir_def *
 filter_two_levels(const struct texture_op *op, nir_def *lod)
@@ -134,9 +125,9 @@ filter_two_levels(const struct texture_op *op, nir_def *lod)
    nir_def *fraction = nir_fsub(b, lod, nir_i2f32(b, first));
    nir_def *last = nir_iadd(b, first, nir_b2i32(b, nir_fgt_imm(b, fraction, 0)));
 
-   nir_variable *level_var = local_variable(b, glsl_int_type(), first);
-   nir_variable *weight = local_variable(b, glsl_float_type(), nir_fsub_imm(b, 1, fraction));
-   nir_variable *sum = local_variable(b, glsl_vec4_type(), nir_imm_zero(b, 4, 32));
+   nir_variable *level_var = mygpu_variable(b, "level", first);
+   nir_variable *weight = mygpu_variable(b, "weight", nir_fsub_imm(b, 1, fraction));
+   nir_variable *sum = mygpu_variable(b, "sum", nir_imm_zero(b, 4, 32));
 
    nir_push_loop(b);
    {
@@ -156,6 +147,10 @@ filter_two_levels(const struct texture_op *op, nir_def *lod)
 nir_def *
 mygpu_texture_filter_with_loads(const struct texture_op *op, nir_def *lod)
 {
+   if (mygpu_texture_filters_bytes(op)) {
+      return mygpu_texture_unpack_word(
+         op, mygpu_texture_filter_bytes(op, mygpu_texture_choose_levels(op, lod)));
+   }
    if (!lod)
       return filter_level(op, NULL);
    if (op->key->mip_linear)

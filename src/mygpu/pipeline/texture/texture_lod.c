@@ -2,6 +2,7 @@
 
 /* The level of detail, from the gradients of the coordinates. */
 
+#include "mygpu/pipeline/format/format_pairs.h"
 #include "texture_private.h"
 
 /* The square of the distance, in texels, from one pixel to the next. */
@@ -76,4 +77,19 @@ nir_def *
 mygpu_texture_nearest_level(nir_builder *b, nir_def *lod)
 {
    return nir_f2i32(b, nir_fadd_imm(b, lod, 0.5 - 0x1p-18));
+}
+
+struct texture_levels
+mygpu_texture_choose_levels(const struct texture_op *op, nir_def *lod)
+{
+   nir_builder *b = op->b;
+
+   if (!lod)
+      return (struct texture_levels){NULL};
+   if (!op->key->mip_linear)
+      return (struct texture_levels){mygpu_texture_nearest_level(b, lod)};
+
+   nir_def *fixed = mygpu_to_weight(b, lod);
+   return (struct texture_levels){nir_udiv_imm(b, fixed, MYGPU_WEIGHT_ONE),
+                                  nir_umod_imm(b, fixed, MYGPU_WEIGHT_ONE)};
 }

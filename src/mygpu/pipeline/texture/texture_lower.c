@@ -112,6 +112,7 @@ struct lower_state {
    const struct mygpu_texture_usage *usage;
    const struct mygpu_texture_key *keys;
    unsigned args_offset;
+   bool fixed_inputs;
 };
 
 static bool
@@ -133,6 +134,7 @@ lower_instr(nir_builder *b, nir_instr *any, void *data)
    struct texture_op op = {
       .b = b,
       .instr = instr,
+      .fixed_inputs = state->fixed_inputs,
       .key = &state->keys[unit],
       .args_offset = state->args_offset + unit * sizeof(struct mygpu_texture_args),
       .axes = instr->sampler_dim == GLSL_SAMPLER_DIM_CUBE
@@ -145,9 +147,10 @@ lower_instr(nir_builder *b, nir_instr *any, void *data)
 
 bool
 mygpu_nir_lower_textures(nir_shader *nir, const struct mygpu_texture_usage *usage,
-                         const struct mygpu_texture_key *keys, unsigned args_offset)
+                         const struct mygpu_texture_key *keys, unsigned args_offset,
+                         bool fixed_inputs)
 {
-   struct lower_state state = {usage, keys, args_offset};
+   struct lower_state state = {usage, keys, args_offset, fixed_inputs};
 
    if (!nir_shader_lower_instructions(nir, is_texture_instr, lower_instr, &state))
       return false;

@@ -9,6 +9,7 @@
 #include "mygpu/layout/mygpu_descriptor.h"
 
 #include "mygpu/pipeline/format/mygpu_format.h"
+#include "mygpu/pipeline/kernel/kernel_builder.h"
 #include "mygpu_texture.h"
 
 /* One texture instruction on its way to device code. */
@@ -18,6 +19,7 @@ struct texture_op {
    const struct mygpu_texture_key *key;
    /* Of the unit's struct mygpu_texture_args. */
    unsigned args_offset;
+   bool fixed_inputs;
 
    /* The axes along which texels are filtered: 2 for a cube, and never an array's layer. */
    unsigned axes;
@@ -46,6 +48,12 @@ struct texture_taps {
    nir_def *outside[2];
    /* Of the second tap. */
    nir_def *weight;
+};
+
+/* The levels to read. Both are NULL without mipmaps; the weight is NULL without a second level. */
+struct texture_levels {
+   nir_def *first;
+   nir_def *second_weight;
 };
 
 /* A direction, seen from the cube face that it points at. */
@@ -92,6 +100,10 @@ nir_def *mygpu_texture_clamp(nir_builder *b, nir_def *value, nir_def *min, nir_d
 nir_def *mygpu_texture_float_size(const struct texture_op *op, nir_def *level, unsigned axis);
 struct texture_taps mygpu_texture_taps(const struct texture_op *op, nir_def *level, unsigned axis);
 
+/* Fixed point with so many bits of fraction, right modulo 1 or, if it is mirrored, modulo 2. */
+nir_def *mygpu_texture_periodic(const struct texture_op *op, nir_def *coord, bool mirrored,
+                                unsigned bits);
+
 /* texture_cube.c */
 struct texture_cube_face mygpu_cube_select_face(nir_builder *b, nir_def *direction);
 void mygpu_cube_project_gradient(nir_builder *b, const struct texture_cube_face *face,
@@ -105,6 +117,12 @@ nir_def *mygpu_texture_anisotropic_lod(const struct texture_op *op,
                                        const struct texture_gradients *gradients, nir_def **probes,
                                        nir_def *step[2]);
 nir_def *mygpu_texture_nearest_level(nir_builder *b, nir_def *lod);
+struct texture_levels mygpu_texture_choose_levels(const struct texture_op *op, nir_def *lod);
+
+/* texture_bytes.c. A word holds a texel's channels as TEX gives them. */
+bool mygpu_texture_filters_bytes(const struct texture_op *op);
+nir_def *mygpu_texture_filter_bytes(const struct texture_op *op, struct texture_levels levels);
+nir_def *mygpu_texture_unpack_word(const struct texture_op *op, nir_def *word);
 
 /* texture_filter.c. The level of detail is clamped, or NULL without mipmaps. */
 nir_def *mygpu_texture_filter_with_loads(const struct texture_op *op, nir_def *lod);

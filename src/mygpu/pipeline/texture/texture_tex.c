@@ -9,15 +9,8 @@
  * and at levels that TEX cannot reach, the lanes concerned branch to loads.
  */
 
+#include "mygpu/pipeline/format/format_pairs.h"
 #include "texture_private.h"
-
-#define WEIGHT_ONE (1 << MYGPU_TEX_WEIGHT_BITS)
-
-/* The levels to read. Both are NULL without mipmaps; the weight is NULL without a second level. */
-struct levels {
-   nir_def *first;
-   nir_def *second_weight;
-};
 
 static bool
 tex_wraps(const struct texture_op *op, unsigned axis)
@@ -113,16 +106,14 @@ static nir_def *
 coord_for_tex_to_wrap(const struct texture_op *op, nir_def *level, unsigned axis, nir_def *coord)
 {
    nir_builder *b = op->b;
-   nir_def *shift = texture_field(op, tex_wrap_shift[axis]);
-   nir_def *fixed = nir_f2i32(b, nir_fmul(b, coord, texture_field(op, tex_wrap_scale[axis])));
-
-   fixed = nir_ishl(b, fixed, shift);
-   if (op->may_be_linear && mygpu_texture_key_wrap(op->key, axis) == PIPE_TEX_WRAP_MIRROR_REPEAT)
+   bool mirrored = mygpu_texture_key_wrap(op->key, axis) == PIPE_TEX_WRAP_MIRROR_REPEAT;
+   nir_def *fixed = mygpu_texture_periodic(op, coord, mirrored, MYGPU_TEX_COORD_BITS);
+   if (op->may_be_linear && mirrored)
       fixed = fold_mirrored_period(b, fixed);
    if (!op->is_linear)
       return fixed;
 
-   nir_def *half_texel = nir_ishl(b, nir_imm_int(b, WEIGHT_ONE / 2), shift);
+   nir_def *half_texel = texture_field(op, tex_half_texel[axis]);
    if (level)
       half_texel = nir_ishl(b, half_texel, level);
    return nir_bcsel(b, op->is_linear, fixed, texel_centre(b, fixed, half_texel));
@@ -178,29 +169,6 @@ emit_tex(const struct texture_op *op, nir_def *level, nir_def *u, nir_def *v)
    return nir_if_phi(b, with_lane_0, without);
 }
 
-/* Blends the four bytes of two words, two at a time. The weight is out of WEIGHT_ONE. */
-static nir_def *
-blend_words(nir_builder *b, nir_def *low, nir_def *high, nir_def *weight)
-{
-   nir_def *low_weight = nir_isub_imm(b, WEIGHT_ONE, weight);
-   nir_def *pairs[2];
-
-   for (unsigned i = 0; i < 2; i++) {
-      nir_def *from = nir_iand_imm(b, nir_ushr_imm(b, low, 8 * i), 0x00ff00ff);
-      nir_def *to = nir_iand_imm(b, nir_ushr_imm(b, high, 8 * i), 0x00ff00ff);
-      nir_def *sum = nir_imad(b, from, low_weight, nir_imul(b, to, weight));
-
-      pairs[i] = nir_iand_imm(b, nir_iadd_imm(b, sum, 0x00800080), 0xff00ff00);
-   }
-   return nir_ior(b, nir_ushr_imm(b, pairs[0], 8), pairs[1]);
-}
-
-static nir_def *
-to_weight(nir_builder *b, nir_def *fraction)
-{
-   return nir_f2i32(b, nir_ffma_imm12(b, fraction, WEIGHT_ONE, 0.5));
-}
-
 static nir_def *
 read_layer(const struct texture_op *op, nir_def *level, nir_def *u, nir_def *v, nir_def *layer)
 {
@@ -224,24 +192,11 @@ read_level(const struct texture_op *op, nir_def *level, nir_def *coord[2])
       return front;
 
    nir_def *back = read_layer(op, level, u, v, slices.index[1]);
-   return blend_words(op->b, front, back, to_weight(op->b, slices.weight));
+   return mygpu_mix_words(op->b, front, back, mygpu_to_weight(op->b, slices.weight));
 }
 
 static nir_def *
-unpack_word(const struct texture_op *op, nir_def *word)
-{
-   const struct util_format_description *desc = util_format_description(op->key->format);
-   nir_def *channels = nir_unpack_unorm_4x8(op->b, word);
-
-   /* TEX widens channel n to byte n, but takes the second of two for alpha. */
-   if (desc->nr_channels == 2)
-      channels = nir_channels(op->b, channels, BITFIELD_BIT(0) | BITFIELD_BIT(3));
-
-   return mygpu_swizzle_texel(op->b, channels, desc->swizzle, false);
-}
-
-static nir_def *
-read_levels(const struct texture_op *op, struct levels levels, nir_def *coord[2])
+read_levels(const struct texture_op *op, struct texture_levels levels, nir_def *coord[2])
 {
    nir_builder *b = op->b;
    nir_def *word = read_level(op, levels.first, coord);
@@ -249,26 +204,11 @@ read_levels(const struct texture_op *op, struct levels levels, nir_def *coord[2]
    if (levels.second_weight) {
       nir_push_if(b, nir_ine_imm(b, levels.second_weight, 0));
       nir_def *second = read_level(op, nir_iadd_imm(b, levels.first, 1), coord);
-      nir_def *blended = blend_words(b, word, second, levels.second_weight);
+      nir_def *blended = mygpu_mix_words(b, word, second, levels.second_weight);
       nir_pop_if(b, NULL);
       word = nir_if_phi(b, blended, word);
    }
-   return unpack_word(op, word);
-}
-
-static struct levels
-choose_levels(const struct texture_op *op, nir_def *lod)
-{
-   nir_builder *b = op->b;
-
-   if (!lod)
-      return (struct levels){NULL};
-   if (!op->key->mip_linear)
-      return (struct levels){mygpu_texture_nearest_level(b, lod)};
-
-   nir_def *fixed = to_weight(b, lod);
-   return (struct levels){nir_ushr_imm(b, fixed, MYGPU_TEX_WEIGHT_BITS),
-                          nir_iand_imm(b, fixed, WEIGHT_ONE - 1)};
+   return word;
 }
 
 static bool
@@ -282,7 +222,7 @@ edge_needs_loads(const struct texture_op *op, unsigned axis)
 
 /* Whether TEX gives the lane the right answer; NULL if it always does. */
 static nir_def *
-within_reach(const struct texture_op *op, struct levels levels, nir_def *coord[2])
+within_reach(const struct texture_op *op, struct texture_levels levels, nir_def *coord[2])
 {
    nir_builder *b = op->b;
    nir_def *reached = NULL;
@@ -311,17 +251,24 @@ mygpu_texture_filter_with_tex(const struct texture_op *op, nir_def *lod)
 {
    nir_builder *b = op->b;
    nir_def *coord[2] = {wrap_coord(op, 0), op->axes > 1 ? wrap_coord(op, 1) : NULL};
-   struct levels levels = choose_levels(op, lod);
+   struct texture_levels levels = mygpu_texture_choose_levels(op, lod);
    nir_def *reached = within_reach(op, levels, coord);
 
    if (!reached)
-      return read_levels(op, levels, coord);
+      return mygpu_texture_unpack_word(op, read_levels(op, levels, coord));
+
+   /* Where both give a word, it may yet be stored or blended as it is. */
+   bool words = mygpu_texture_filters_bytes(op);
 
    mygpu_nir_push_rare_if(b, nir_inot(b, reached));
-   nir_def *from_loads = mygpu_texture_filter_with_loads(op, lod);
+   nir_def *from_loads =
+      words ? mygpu_texture_filter_bytes(op, levels) : mygpu_texture_filter_with_loads(op, lod);
    nir_push_else(b, NULL);
    nir_def *from_tex = read_levels(op, levels, coord);
+   if (!words)
+      from_tex = mygpu_texture_unpack_word(op, from_tex);
    nir_pop_if(b, NULL);
 
-   return nir_if_phi(b, from_loads, from_tex);
+   nir_def *texel = nir_if_phi(b, from_loads, from_tex);
+   return words ? mygpu_texture_unpack_word(op, texel) : texel;
 }

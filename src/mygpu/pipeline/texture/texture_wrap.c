@@ -7,6 +7,9 @@
  * last step always clamps, so no coordinate, not even NaN, leads outside the image.
  */
 
+#include "compiler/nir/nir_format_convert.h"
+
+#include "mygpu/pipeline/kernel/kernel_inputs.h"
 #include "texture_private.h"
 
 nir_def *
@@ -26,6 +29,22 @@ mygpu_texture_float_size(const struct texture_op *op, nir_def *level, unsigned a
    return nir_i2f32(op->b, texture_level_field(op, level, size[axis]));
 }
 
+nir_def *
+mygpu_texture_periodic(const struct texture_op *op, nir_def *coord, bool mirrored, unsigned bits)
+{
+   nir_builder *b = op->b;
+   nir_scalar value = nir_scalar_resolved(coord, 0);
+
+   if (op->fixed_inputs && mygpu_as_pixel_input(value)) {
+      return nir_shift_imm(b, mygpu_load_input_as(b, value, MYGPU_INPUT_FIXED),
+                           (int)bits - MYGPU_INPUT_FIXED_BITS);
+   }
+
+   /* Around three periods the exponent is always the same, so the mantissa is in fixed point. */
+   return nir_ishl_imm(b, mygpu_from_nearest_period(b, coord, 1 + mirrored, 3),
+                       bits - (mirrored ? 21 : 22));
+}
+
 static bool
 mirrors_once(enum pipe_tex_wrap wrap)
 {
@@ -39,7 +58,14 @@ position(const struct texture_op *op, unsigned axis, nir_def *size)
 {
    nir_builder *b = op->b;
    enum pipe_tex_wrap wrap = mygpu_texture_key_wrap(op->key, axis);
-   nir_def *x = texture_is_rect(op) ? op->coord[axis] : nir_fmul(b, op->coord[axis], size);
+   nir_def *x = op->coord[axis];
+
+   /* Whole periods go first, while they are exact. */
+   if (!texture_is_rect(op) &&
+       (wrap == PIPE_TEX_WRAP_REPEAT || wrap == PIPE_TEX_WRAP_MIRROR_REPEAT))
+      x = mygpu_from_nearest_period(b, x, wrap == PIPE_TEX_WRAP_REPEAT ? 1 : 2, 0);
+   if (!texture_is_rect(op))
+      x = nir_fmul(b, x, size);
 
    if (op->offset[axis])
       x = nir_fadd(b, x, op->offset[axis]);
@@ -94,6 +120,20 @@ wrap_indices(const struct texture_op *op, nir_def *level, unsigned axis, nir_def
    }
 }
 
+/* Clamping the position, not each tap, leaves nothing negative to round down. */
+static struct texture_taps
+edge_taps(nir_builder *b, nir_def *x, nir_def *size, nir_def *step)
+{
+   nir_def *inside = mygpu_texture_clamp(b, x, nir_imm_float(b, 0), nir_fadd_imm(b, size, -1));
+   nir_def *first = nir_f2i32(b, inside);
+   nir_def *weight = nir_fmul(b, nir_fsub(b, inside, nir_u2f32(b, first)), step);
+
+   return (struct texture_taps){
+      .index = {first, nir_iadd(b, first, nir_b2i32(b, nir_fgt_imm(b, weight, 0)))},
+      .weight = weight,
+   };
+}
+
 struct texture_taps
 mygpu_texture_taps(const struct texture_op *op, nir_def *level, unsigned axis)
 {
@@ -107,6 +147,11 @@ mygpu_texture_taps(const struct texture_op *op, nir_def *level, unsigned axis)
    nir_def *x = position(op, axis, size);
    if (op->may_be_linear)
       x = nir_fadd(b, x, nir_fmul_imm(b, step, -0.5));
+
+   /* A gather wants the second texel even where it has no weight. */
+   if (mygpu_texture_key_wrap(op->key, axis) == PIPE_TEX_WRAP_CLAMP_TO_EDGE &&
+       op->instr->op != nir_texop_tg4)
+      return edge_taps(b, x, size, step);
 
    nir_def *index[2] = {nir_ffloor(b, x)};
    taps.weight = nir_fsub(b, x, index[0]);
