@@ -17,6 +17,8 @@
  *   shuffle, shuffle_xor
  *   ddx, ddy and their fine and coarse forms; lanes 4n to 4n+3 are a quad, x in bit 0, y in bit 1
  *   mygpu_nir_tex()
+ *   load_scratch, store_scratch, of 32 bits
+ *   calls of functions with no parameters, which call none; values pass through scratch
  *
  * 8-bit and 16-bit values only pass between a load or store and a conversion. Loads with
  * ACCESS_CAN_SPECULATE, and loads of arguments, may be hoisted out of ifs.

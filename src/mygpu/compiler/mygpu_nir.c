@@ -281,6 +281,7 @@ mygpu_prepare_nir(nir_shader *nir, bool lane_arguments)
 {
    const nir_variable_mode temporaries = nir_var_function_temp | nir_var_shader_temp;
 
+   NIR_PASS(_, nir, mygpu_nir_embed_subroutines);
    NIR_PASS(_, nir, nir_lower_continue_constructs);
    NIR_PASS(_, nir, nir_lower_variable_initializers, temporaries);
    NIR_PASS(_, nir, nir_lower_global_vars_to_local);

@@ -20,6 +20,7 @@ vxir_program_create(const struct mygpu_compile_options *options)
    program->memory = linear_context(program);
    program->reloadable = _mesa_hash_table_u64_create(program);
    util_dynarray_init(&program->blocks, program);
+   util_dynarray_init(&program->subroutines, program);
    util_dynarray_init(&program->values, program);
    util_dynarray_init(&program->float_constants, program);
 
@@ -215,7 +216,10 @@ print_value(const struct vxir_program *program, vxir_value value, FILE *file)
 static void
 print_instr(const struct vxir_program *program, const struct vxir_instr *instr, FILE *file)
 {
-   if (instr->op >= MYGPU_OP_COUNT) {
+   if (vxir_is_linkage(instr)) {
+      static const char *const names[] = {"call", "entry", "return"};
+      fprintf(file, "   %s %d", names[instr->op - VXIR_OP_CALL], instr->imm);
+   } else if (vxir_is_spill_or_reload(instr)) {
       fprintf(file, "   %s", instr->op == VXIR_OP_SPILL ? "spill" : "reload");
       print_value(program, instr->op == VXIR_OP_SPILL ? instr->src[0] : instr->dst, file);
       print_value(program, instr->imm, file);

@@ -68,10 +68,18 @@ struct vxir_value_info {
    struct vxir_instr *def;
 };
 
-/* Allocation emits these, with the value in imm, and vxir_lower_spills() replaces them. */
 enum {
+   /* Allocation emits these, with the value in imm, and vxir_lower_spills() replaces them. */
    VXIR_OP_RELOAD = MYGPU_OP_COUNT,
    VXIR_OP_SPILL,
+
+   /*
+    * These have a subroutine's number in imm. No register keeps its value across the first two.
+    * An entry starts its block, and defines the address that the return goes to.
+    */
+   VXIR_OP_CALL,
+   VXIR_OP_ENTRY,
+   VXIR_OP_RETURN,
 };
 
 /* How far an instruction may move, from the freest to the least free. */
@@ -140,6 +148,8 @@ struct vxir_program {
    struct util_dynarray blocks;
    struct util_dynarray values;
    struct hash_table_u64 *reloadable;
+   /* The first block of each. They come before the kernel's own. */
+   struct util_dynarray subroutines;
 
    const void *constant_data;
    unsigned constant_data_size;
@@ -228,6 +238,18 @@ static inline enum vxir_file
 vxir_file_of(const struct vxir_program *program, vxir_value value)
 {
    return vxir_info(program, value)->file;
+}
+
+static inline bool
+vxir_is_spill_or_reload(const struct vxir_instr *instr)
+{
+   return instr->op == VXIR_OP_RELOAD || instr->op == VXIR_OP_SPILL;
+}
+
+static inline bool
+vxir_is_linkage(const struct vxir_instr *instr)
+{
+   return instr->op >= VXIR_OP_CALL;
 }
 
 static inline bool

@@ -39,7 +39,7 @@ extend_round_loop(const struct vxir_block *header, struct lifetime *lifetimes, u
 static void
 find_lifetimes(const struct vxir_program *program, struct lifetime *lifetimes)
 {
-   unsigned position = 0;
+   unsigned position = 0, subroutines_end = 0;
 
    vxir_foreach_block(program, block) {
       /* No store marks the start of a phi whose first source is undefined. */
@@ -48,11 +48,19 @@ find_lifetimes(const struct vxir_program *program, struct lifetime *lifetimes)
             extend(lifetimes, phi->dst, ++position);
       }
       vxir_foreach_instr(block, instr) {
-         if (instr->op >= MYGPU_OP_COUNT && vxir_is_temporary(program, instr->imm))
+         if (vxir_is_spill_or_reload(instr) && vxir_is_temporary(program, instr->imm))
             extend(lifetimes, instr->imm, ++position);
+         if (instr->op == VXIR_OP_RETURN)
+            subroutines_end = position;
       }
       if (block->succ[0] && block->succ[0]->index <= block->index)
          extend_round_loop(block->succ[0], lifetimes, ++position);
+   }
+
+   /* A subroutine may run at any time. */
+   for (vxir_value value = 0; subroutines_end && value < vxir_num_values(program); value++) {
+      if (lifetimes[value].value && lifetimes[value].start <= subroutines_end)
+         lifetimes[value].end = UINT_MAX;
    }
 }
 
@@ -136,7 +144,7 @@ vxir_assign_slots(struct vxir_program *program)
 
    vxir_foreach_block(program, block) {
       vxir_foreach_instr(block, instr) {
-         if (instr->op >= MYGPU_OP_COUNT && vxir_is_temporary(program, instr->imm))
+         if (vxir_is_spill_or_reload(instr) && vxir_is_temporary(program, instr->imm))
             slots[vxir_info(program, instr->imm)->bits].accesses += block->frequency;
       }
    }

@@ -74,12 +74,12 @@ place_label(struct emitter *e, uint32_t *address, uint32_t value)
 }
 
 static void
-put_far_jump(struct emitter *e, uint32_t target)
+put_far_jump(struct emitter *e, uint32_t target, unsigned link)
 {
    uint32_t distance = target - e->code.size, upper = vxir_upper_bits(distance);
 
    put(e, MYGPU_OP_AUIPC, VXIR_INT_TEMP, 0, 0, upper);
-   put(e, MYGPU_OP_JALR, 0, VXIR_INT_TEMP, 0, distance - upper);
+   put(e, MYGPU_OP_JALR, link, VXIR_INT_TEMP, 0, distance - upper);
 }
 
 static void
@@ -88,7 +88,7 @@ put_jump(struct emitter *e, uint32_t target, unsigned size)
    if (size == 1)
       put(e, MYGPU_OP_JAL, 0, 0, 0, target - e->code.size);
    else
-      put_far_jump(e, target);
+      put_far_jump(e, target, VXIR_ZERO);
 }
 
 /* The first pass has no address for a later block yet, and hopes that it is near. */
@@ -119,6 +119,23 @@ put_branch(struct emitter *e, const struct vxir_block *block)
 }
 
 static void
+put_linkage(struct emitter *e, const struct vxir_instr *instr)
+{
+   const struct vxir_block *entry =
+      *util_dynarray_element(&e->program->subroutines, struct vxir_block *, instr->imm);
+   uint32_t target = e->labels[entry->index].address;
+
+   if (instr->op == VXIR_OP_ENTRY)
+      put(e, MYGPU_OP_ADDI, instr->dst, VXIR_INT_TEMP, 0, 0);
+   else if (instr->op == VXIR_OP_RETURN)
+      put(e, MYGPU_OP_JALR, 0, instr->src[0], 0, 0);
+   else if (reaches(MYGPU_OP_JAL, e->code.size, target))
+      put(e, MYGPU_OP_JAL, VXIR_INT_TEMP, 0, 0, target - e->code.size);
+   else
+      put_far_jump(e, target, VXIR_INT_TEMP);
+}
+
+static void
 put_block(struct emitter *e, const struct vxir_block *block)
 {
    struct label *label = &e->labels[block->index];
@@ -130,6 +147,8 @@ put_block(struct emitter *e, const struct vxir_block *block)
    vxir_foreach_instr(block, instr) {
       if (block->succ[1] && instr == vxir_last_instr(block))
          put_branch(e, block);
+      else if (vxir_is_linkage(instr))
+         put_linkage(e, instr);
       else
          put_instr(e, instr);
    }
@@ -163,7 +182,7 @@ put_padding_test(struct emitter *e)
 {
    put(e, MYGPU_OP_CSRR, VXIR_INT_TEMP, 0, 0, MYGPU_CSR_BLOCK_ID_Y);
    put(e, MYGPU_OP_BEQ, 0, VXIR_INT_TEMP, VXIR_ZERO, 3 * MYGPU_ISA_INSN_SIZE);
-   put_far_jump(e, e->labels[vxir_num_blocks(e->program)].address);
+   put_far_jump(e, e->labels[vxir_num_blocks(e->program)].address, VXIR_ZERO);
 }
 
 static void

@@ -140,13 +140,11 @@ temp_on_entry(const struct lowering *l, const struct vxir_block *block,
    if (!l->in_loops.base || !vxir_num_preds(block))
       return (struct far_base){0};
 
-   struct far_base first = exits[vxir_pred(block, 0)->index];
-
-   for (unsigned p = 1; p < vxir_num_preds(block); p++) {
-      if (!are_equal(exits[vxir_pred(block, p)->index], first))
+   for (unsigned p = 0; p < vxir_num_preds(block); p++) {
+      if (!are_equal(exits[vxir_pred(block, p)->index], l->in_loops))
          return (struct far_base){0};
    }
-   return first;
+   return l->in_loops;
 }
 
 static void
@@ -155,11 +153,11 @@ lower_block(struct lowering *l, struct vxir_block *block)
    l->b.block = block;
 
    vxir_foreach_instr_safe(block, instr) {
-      if (instr->op >= MYGPU_OP_COUNT) {
+      if (vxir_is_spill_or_reload(instr)) {
          l->b.before = &instr->link;
          lower_instr(l, instr);
          list_del(&instr->link);
-      } else if (instr->dst == VXIR_INT_TEMP) {
+      } else if (instr->dst == VXIR_INT_TEMP || vxir_is_linkage(instr)) {
          l->temp = (struct far_base){0};
       }
    }

@@ -203,6 +203,11 @@ allocate_instr(struct vxir_ra *ra, struct vxir_instr *instr)
    ra->position++;
    reload_sources(ra, instr);
 
+   if (instr->op == VXIR_OP_CALL || instr->op == VXIR_OP_ENTRY) {
+      u_foreach_bit64(reg, ra->occupied)
+         evict(ra, BITFIELD64_BIT(reg));
+   }
+
    for (unsigned s = 0; s < VXIR_MAX_SRCS; s++) {
       if (vxir_is_virtual(instr->src[s]))
          instr->src[s] = ra->values[instr->src[s]].reg;

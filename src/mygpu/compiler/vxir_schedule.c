@@ -190,9 +190,11 @@ vxir_schedule(struct vxir_program *program)
 
    vxir_foreach_block(program, block) {
       vxir_foreach_instr(block, instr) {
-         if (s.count == WINDOW || instr->mobility == VXIR_CONTROL)
+         bool stays = instr->mobility == VXIR_CONTROL || vxir_is_linkage(instr);
+
+         if (s.count == WINDOW || stays)
             schedule_window(&s, &instr->link);
-         if (instr->mobility != VXIR_CONTROL)
+         if (!stays)
             s.nodes[s.count++] = (struct node){.instr = instr, .path = latency(instr)};
       }
       schedule_window(&s, &block->instrs);

@@ -9,6 +9,7 @@
  */
 
 #include "vxir_select.h"
+#include "mygpu_nir.h"
 
 /* Guesses at how programs run. */
 #define LOOP_ITERATIONS  8.0f
@@ -125,6 +126,32 @@ select_alu(struct vxir_selector *s, nir_alu_instr *alu)
           vxir_select_float(s, scalar) || vxir_select_math(s, scalar);
 }
 
+static void
+select_call(struct vxir_selector *s, const nir_call_instr *call)
+{
+   struct util_dynarray *subroutines = &s->program->subroutines;
+   int32_t number = (int32_t)(call->callee->driver_attributes / MYGPU_CALL_KINDS);
+
+   switch (call->callee->driver_attributes % MYGPU_CALL_KINDS) {
+   case MYGPU_CALL_ENTRY: {
+      struct vxir_instr *entry = vxir_insert(
+         &s->b, VXIR_OP_ENTRY, vxir_temporary(s->program, VXIR_INT), VXIR_ZERO, VXIR_ZERO, number);
+
+      vxir_info(s->program, entry->dst)->block = s->b.block;
+      vxir_info(s->program, entry->dst)->def = entry;
+      s->return_address = entry->dst;
+      util_dynarray_append(subroutines, struct vxir_block *, s->b.block);
+      break;
+   }
+   case MYGPU_CALL_RETURN:
+      vxir_insert(&s->b, VXIR_OP_RETURN, VXIR_ZERO, s->return_address, VXIR_ZERO, number);
+      break;
+   default:
+      vxir_insert(&s->b, VXIR_OP_CALL, VXIR_ZERO, VXIR_ZERO, VXIR_ZERO, number);
+      break;
+   }
+}
+
 static bool
 select_instr(struct vxir_selector *s, nir_instr *instr)
 {
@@ -133,6 +160,9 @@ select_instr(struct vxir_selector *s, nir_instr *instr)
       return select_alu(s, nir_instr_as_alu(instr));
    case nir_instr_type_intrinsic:
       return vxir_select_intrinsic(s, nir_instr_as_intrinsic(instr));
+   case nir_instr_type_call:
+      select_call(s, nir_instr_as_call(instr));
+      return true;
    case nir_instr_type_phi:
       add_phi(s, nir_instr_as_phi(instr));
       return nir_instr_as_phi(instr)->def.num_components == 1;

@@ -36,6 +36,8 @@ struct vxir_selector {
    /* Some lanes may be inactive here. */
    bool divergent;
    bool failed;
+   /* In a subroutine. */
+   vxir_value return_address;
 };
 
 /* A range with a finite end excludes NaN. */

@@ -54,7 +54,16 @@ check_def(struct validator *v, vxir_value value, const struct vxir_block *block,
 static void
 check_instr(struct validator *v, const struct vxir_block *block, const struct vxir_instr *instr)
 {
-   if (instr->op >= MYGPU_OP_COUNT) {
+   if (vxir_is_linkage(instr)) {
+      check_use(v, instr->src[0], block);
+      if (instr->op == VXIR_OP_ENTRY) {
+         require(v, instr->link.prev == &block->instrs, "an entry within a block");
+         if (!v->allocated)
+            check_def(v, instr->dst, block, instr);
+      }
+      return;
+   }
+   if (vxir_is_spill_or_reload(instr)) {
       require(v, v->allocated, "a spill or reload before allocation");
       return;
    }

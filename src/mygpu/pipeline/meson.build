@@ -43,6 +43,7 @@ files_mygpu_pipeline = files(
   'stage/stage_known.c',
   'stage/stage_vertex.c',
   'texture/texture_bytes.c',
+  'texture/texture_call.c',
   'texture/texture_cube.c',
   'texture/texture_fetch.c',
   'texture/texture_filter.c',

@@ -113,6 +113,7 @@ struct lower_state {
    const struct mygpu_texture_key *keys;
    unsigned args_offset;
    bool fixed_inputs;
+   struct texture_calls calls;
 };
 
 static bool
@@ -124,7 +125,7 @@ is_texture_instr(const nir_instr *instr, const void *data)
 static nir_def *
 lower_instr(nir_builder *b, nir_instr *any, void *data)
 {
-   const struct lower_state *state = data;
+   struct lower_state *state = data;
    nir_tex_instr *instr = nir_instr_as_tex(any);
    unsigned unit = instr->texture_index;
 
@@ -134,6 +135,8 @@ lower_instr(nir_builder *b, nir_instr *any, void *data)
    struct texture_op op = {
       .b = b,
       .instr = instr,
+      .calls = &state->calls,
+      .lookups = state->usage->tex_candidates[unit],
       .fixed_inputs = state->fixed_inputs,
       .key = &state->keys[unit],
       .args_offset = state->args_offset + unit * sizeof(struct mygpu_texture_args),
@@ -152,9 +155,14 @@ mygpu_nir_lower_textures(nir_shader *nir, const struct mygpu_texture_usage *usag
 {
    struct lower_state state = {usage, keys, args_offset, fixed_inputs};
 
-   if (!nir_shader_lower_instructions(nir, is_texture_instr, lower_instr, &state))
+   state.calls.scratch = nir->scratch_size;
+   list_inithead(&state.calls.subroutines);
+   if (!nir_function_impl_lower_instructions(nir_shader_get_entrypoint(nir), is_texture_instr,
+                                             lower_instr, &state))
       return false;
 
+   nir_foreach_function_impl(impl, nir)
+      nir_metadata_preserve(impl, nir_metadata_none);
    nir_lower_vars_to_ssa(nir);
    return true;
 }

@@ -12,6 +12,12 @@
 #include "mygpu/pipeline/kernel/kernel_builder.h"
 #include "mygpu_texture.h"
 
+/* A shader's subroutines, and where in scratch their operands and results go. */
+struct texture_calls {
+   struct list_head subroutines;
+   unsigned scratch;
+};
+
 /* One texture instruction on its way to device code. */
 struct texture_op {
    nir_builder *b;
@@ -20,6 +26,9 @@ struct texture_op {
    /* Of the unit's struct mygpu_texture_args. */
    unsigned args_offset;
    bool fixed_inputs;
+   struct texture_calls *calls;
+   /* How many of the shader's instructions filter this unit. */
+   unsigned lookups;
 
    /* The axes along which texels are filtered: 2 for a cube, and never an array's layer. */
    unsigned axes;
@@ -132,7 +141,11 @@ nir_def *mygpu_texture_gather(const struct texture_op *op, unsigned component);
 bool mygpu_texture_can_use_tex(const struct texture_op *op);
 nir_def *mygpu_texture_filter_with_tex(const struct texture_op *op, nir_def *lod);
 
+/* texture_call.c */
+nir_def *mygpu_texture_call_filter(const struct texture_op *op, nir_def *lod);
+
 /* texture_sample.c */
+nir_def *mygpu_texture_filter(const struct texture_op *op, nir_def *lod);
 nir_def *mygpu_texture_sample(struct texture_op *op);
 nir_def *mygpu_texture_query_lod(struct texture_op *op);
 void mygpu_texture_prepare_gather(struct texture_op *op);

@@ -102,8 +102,8 @@ apply_lod(struct texture_op *op, nir_def *lod)
    return op->key->mipmapped ? lod : NULL;
 }
 
-static nir_def *
-filter(const struct texture_op *op, nir_def *lod)
+nir_def *
+mygpu_texture_filter(const struct texture_op *op, nir_def *lod)
 {
    return mygpu_texture_can_use_tex(op) ? mygpu_texture_filter_with_tex(op, lod)
                                         : mygpu_texture_filter_with_loads(op, lod);
@@ -131,7 +131,7 @@ filter_anisotropic(struct texture_op *op, const struct texture_gradients *gradie
       for (unsigned axis = 0; axis < 2; axis++)
          probe.coord[axis] = nir_ffma(b, step[axis], place, op->coord[axis]);
 
-      nir_def *texel = filter(&probe, lod);
+      nir_def *texel = mygpu_texture_call_filter(&probe, lod);
       nir_store_var(b, sum, nir_fadd(b, nir_load_var(b, sum), texel), 0xf);
       nir_break_if(b, nir_fge(b, place, reach));
       nir_store_var(b, place_var, nir_fadd_imm(b, place, 1), 1);
@@ -153,14 +153,15 @@ mygpu_texture_sample(struct texture_op *op)
    op->may_be_linear = key->min_linear || key->mag_linear;
 
    if (!key->mipmapped && key->min_linear == key->mag_linear && !anisotropic)
-      return filter(op, NULL);
+      return mygpu_texture_call_filter(op, NULL);
    if (explicit_lod)
-      return filter(op, apply_lod(op, nir_fadd(op->b, explicit_lod, texture_arg(op, lod_bias))));
+      return mygpu_texture_call_filter(
+         op, apply_lod(op, nir_fadd(op->b, explicit_lod, texture_arg(op, lod_bias))));
 
    struct texture_gradients gradients = read_gradients(op, &cube);
    if (anisotropic)
       return filter_anisotropic(op, &gradients);
-   return filter(op, apply_lod(op, mygpu_texture_lod(op, &gradients)));
+   return mygpu_texture_call_filter(op, apply_lod(op, mygpu_texture_lod(op, &gradients)));
 }
 
 nir_def *
