@@ -44,6 +44,9 @@ class Figure:
         return ((self.at_least is None or self.value >= self.at_least) and
                 (self.at_most is None or self.value <= self.at_most))
 
+    def holds(self) -> bool:
+        return self.meets_target() if self.held_to is None else self.value <= self.held_to
+
 
 @dataclass
 class Bench:

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import drivers
 from drivers import BenchError, Driver, Run
-from measures import HOLD_FRAME_TARGETS, REPEATS, Figure
+from measures import REPEATS, Figure
 
 GLMARK2_SECONDS_A_SCENE = 3
 
@@ -118,7 +118,7 @@ def openarena_counts(ours: Driver, build: Path) -> Iterator[Figure]:
     frame = {key: (play[key] - start[key]) / PLAY_FRAMES for key in play}
     yield Figure('A frame of OpenArena, on 2x1x32', frame['warp_insns'], 'instructions',
                  f'{frame["draws"]:,.0f} draws, {frame["launches"]:,.0f} launches',
-                 at_most=OPENARENA_FIRST_INSTRUCTIONS / 3, held=HOLD_FRAME_TARGETS)
+                 at_most=OPENARENA_FIRST_INSTRUCTIONS / 3)
 
 
 def replay_seconds(driver: Driver, trace: Path) -> float:

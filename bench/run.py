@@ -127,7 +127,7 @@ def main() -> int:
             for figure in group.measure(setup):
                 print(table_row(figure), flush=True)
                 figures.append(figure)
-                missed |= figure.held and not group.timed and not figure.meets_target()
+                missed |= not group.timed and not figure.holds()
     except drivers.BenchError as error:
         sys.exit(f'mygpu: {error}')
 
