@@ -11,6 +11,8 @@
 #define OPAQUE      0xff000000u
 #define REPEAT_RGB  0x00010101u
 #define EVEN_BYTES  0x00ff00ffu
+/* GCC takes a remainder by so large a number lane by lane. */
+#define ADDRESS_MASK (MYGPU_MEM_TEX_END - 1)
 
 /* The texels that a warp reads of one level each. Taps go along u first. */
 struct footprint {
@@ -83,7 +85,7 @@ locate(const struct sim_tex_stage *stage, bool is_june, unsigned g, vec level, u
 #pragma GCC unroll 4
    for (unsigned tap = 0; tap < MAX_TAPS; tap++) {
       footprint->addresses[tap][g] =
-         (address + (y[tap / 2] << pitch_log2) + (x[tap % 2] << texel_log2)) % MYGPU_MEM_TEX_END;
+         (address + (y[tap / 2] << pitch_log2) + (x[tap % 2] << texel_log2)) & ADDRESS_MASK;
    }
 }
 
@@ -144,7 +146,7 @@ locate_in_mixed_levels(struct sim_warp *warp, const struct sim_tex_stage *restri
          addresses[g] += starts[g];
          if (unlikely(merged))
             addresses[g] = first_word | (addresses[g] & 3);
-         addresses[g] %= MYGPU_MEM_TEX_END;
+         addresses[g] &= ADDRESS_MASK;
       }
    }
 }

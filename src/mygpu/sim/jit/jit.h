@@ -28,11 +28,12 @@
 #define JIT_FIRST_BASE R8
 #define JIT_BASES      4u
 
-/* AVX-512's mask registers: each group's active lanes, a spare, and four for tests. */
+/* AVX-512's mask registers: each group's active and idle lanes, a spare, and two for doubts. */
 enum {
    JIT_K_ACTIVE = 1,
-   JIT_K_SPARE = 3,
-   JIT_K_TESTS = 4,
+   JIT_K_IDLE = 3,
+   JIT_K_SPARE = 5,
+   JIT_K_DOUBTS = 6,
 };
 
 /* Vector registers. All the others hold values. */

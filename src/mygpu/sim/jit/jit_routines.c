@@ -10,6 +10,7 @@ jit_emit_active_masks(const struct sim_jit *jit, struct x86_code *code)
    for (unsigned g = 0; jit->wide && g < jit->groups; g++) {
       x86_vex(code, KMOVW, JIT_K_ACTIVE + g, 0,
               x86_advanced(JIT_WARP_FIELD(mask), (int64_t)(g * sizeof(uint16_t))));
+      x86_vex(code, KNOTW, JIT_K_IDLE + g, 0, x86_reg(JIT_K_ACTIVE + g));
    }
 }
 
@@ -61,6 +62,7 @@ emit_set_mask(struct jit_block *block)
 
       if (jit->wide) {
          x86_vex(code, KMOVW_FROM_GPR, JIT_K_ACTIVE + block->group, 0, x86_reg(RAX));
+         x86_vex(code, KNOTW, JIT_K_IDLE + block->group, 0, x86_reg(JIT_K_ACTIVE + block->group));
          x86_imm(code, X86_SHR_IMM, x86_reg(RAX), jit->vector_size / JIT_WORD);
       } else {
          x86_vex(code, VPAND, JIT_T1, JIT_T0, bits);

@@ -100,18 +100,28 @@ doubts_every_lane(const struct jit_block *block)
 }
 
 static void
+doubt_wide(struct jit_block *block, enum jit_test test, unsigned mask, unsigned a,
+           struct x86_operand b, const unsigned *unless_zero)
+{
+   unsigned sum = JIT_K_DOUBTS + block->doubts % 2, outcome = block->doubts < 2 ? sum : JIT_K_SPARE;
+
+   emit_test(block, test, outcome, mask, a, b);
+   if (unless_zero)
+      emit_test(block, JIT_SHARE_BITS, outcome, outcome, *unless_zero, x86_reg(*unless_zero));
+   if (outcome != sum)
+      x86_vex(block->code, KORW, sum, sum, x86_reg(outcome));
+   block->doubts++;
+}
+
+static void
 doubt(struct jit_block *block, enum jit_test test, unsigned spare, unsigned a, struct x86_operand b,
       const unsigned *unless_zero)
 {
    struct x86_code *code = block->code;
 
    if (block->jit->wide) {
-      unsigned outcome = JIT_K_TESTS + block->doubts++;
-
-      emit_test(block, test, outcome, doubts_every_lane(block) ? 0 : JIT_K_ACTIVE + block->group, a,
-                b);
-      if (unless_zero)
-         emit_test(block, JIT_SHARE_BITS, outcome, outcome, *unless_zero, x86_reg(*unless_zero));
+      doubt_wide(block, test, doubts_every_lane(block) ? 0 : JIT_K_ACTIVE + block->group, a, b,
+                 unless_zero);
       return;
    }
 
@@ -143,20 +153,16 @@ jit_doubt_unless_zero(struct jit_block *block, enum jit_test test, unsigned spar
 void
 jit_doubt_any_lane(struct jit_block *block, enum jit_test test, unsigned a, struct x86_operand b)
 {
-   emit_test(block, test, JIT_K_TESTS + block->doubts++, 0, a, b);
+   doubt_wide(block, test, 0, a, b, NULL);
 }
 
 void
 jit_jump_if_in_doubt(struct jit_block *block, const uint8_t *target)
 {
-   if (block->jit->wide) {
-      for (unsigned i = 2; i < block->doubts; i++)
-         x86_vex(block->code, KORW, JIT_K_TESTS + i % 2, JIT_K_TESTS + i % 2,
-                 x86_reg(JIT_K_TESTS + i));
-      x86_vex(block->code, KORTESTW, JIT_K_TESTS, 0, x86_reg(JIT_K_TESTS + (block->doubts > 1)));
-   } else {
+   if (block->jit->wide)
+      x86_vex(block->code, KORTESTW, JIT_K_DOUBTS, 0, x86_reg(JIT_K_DOUBTS + (block->doubts > 1)));
+   else
       x86_vex(block->code, VPTEST, JIT_DOUBT, 0, x86_reg(JIT_DOUBT));
-   }
    x86_jump(block->code, X86_NOT_EQUAL, target);
    block->doubts = 0;
 }

@@ -67,12 +67,12 @@ jit_emit_saves(struct jit_block *block, uint64_t registers)
          struct x86_operand home = x86_advanced(jit_home(i * SIM_REGISTER_SIZE), offset);
          unsigned vector = block->values[i].vectors[g];
 
-         if (block->jit->wide) {
-            x86_evex(code, VMOVUPS_STORE | VEX_MASK(JIT_K_ACTIVE + g), vector, 0, home);
-         } else {
+         /* A load cannot take its value from a masked store in flight, so it would stall. */
+         if (block->jit->wide)
+            x86_evex(code, VBLENDMPS | VEX_MASK(JIT_K_IDLE + g), JIT_T1, vector, home);
+         else
             jit_select(block, JIT_T1, JIT_T0, home, vector);
-            x86_vex(code, VMOVUPS_STORE, JIT_T1, 0, home);
-         }
+         jit_vector(block, VMOVUPS_STORE, JIT_T1, 0, home);
       }
    }
 }

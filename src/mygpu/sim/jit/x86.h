@@ -150,6 +150,7 @@ enum x86_vector_op {
    VRANGEPS = VEX(1, 3, 0x50),
 
    /* On AVX-512's mask registers, but encoded by x86_vex. */
+   KNOTW = VEX(0, 1, 0x44) | VEX_SHORT,
    KORW = VEX(0, 1, 0x45),
    KMOVW = VEX(0, 1, 0x90) | VEX_SHORT,
    KMOVW_FROM_GPR = VEX(0, 1, 0x92) | VEX_SHORT,
