@@ -201,7 +201,7 @@ sim_launch(struct sim_device *dev)
       return true;
 
    atomic_store_explicit(&dev->grid.deadline, 0, memory_order_relaxed);
-   sim_threads_run(dev->threads, busy_cores(dev));
+   sim_threads_run(dev->threads, run_core, dev, busy_cores(dev));
    dev->grid.first_core = (dev->grid.first_core + dev->grid.blocks) % dev->config.cores;
    return !dev->faulted;
 }
@@ -237,7 +237,7 @@ bool
 sim_create_cores(struct sim_device *dev)
 {
    /* Strict mode's bookkeeping is not shared between threads, so its verdicts repeat exactly. */
-   dev->threads = sim_threads_create(dev->strict ? 0 : dev->config.cores - 1, run_core, dev);
+   dev->threads = sim_threads_create(dev->strict ? 0 : dev->config.cores - 1);
    dev->cores = sim_pages_reserve(dev->config.cores * sizeof(*dev->cores));
    if (!dev->threads || !dev->cores)
       return false;

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "sim_device.h"
+#include "sim_threads.h"
 
 #define LINE_MASK ((uint64_t)MYGPU_LINE_SIZE - 1)
 
@@ -31,9 +32,9 @@ copy_host(struct sim_device *dev, enum direction direction, void *data, uint64_t
       }
       piece = MIN2(piece, size - done);
       if (direction == TO_HOST)
-         memcpy(host, (uint8_t *)data + done, piece);
+         sim_threads_copy(dev->threads, host, (uint8_t *)data + done, piece);
       else
-         memcpy((uint8_t *)data + done, host, piece);
+         sim_threads_copy(dev->threads, (uint8_t *)data + done, host, piece);
    }
    return true;
 }

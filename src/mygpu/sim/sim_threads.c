@@ -13,13 +13,18 @@
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
+
+#include "util/macros.h"
 
 #include "sim_clock.h"
 
 /* A few times as long as it takes to wake a thread. The next launch usually comes sooner. */
 #define SPIN_NS      150000u
 #define ASKS_TO_WAKE 4u
+
+#define LEAST_SHARED_COPY (128u << 10)
 
 #define OFFERED       (1u << SIM_MAX_TASKS)
 #define CALLER_ASLEEP (1u << 31)
@@ -165,15 +170,13 @@ adopt(struct sim_threads *threads)
 }
 
 struct sim_threads *
-sim_threads_create(unsigned max_helpers, sim_task *task, void *data)
+sim_threads_create(unsigned max_helpers)
 {
    struct sim_threads *threads = calloc(1, sizeof(*threads) + max_helpers * sizeof(struct helper));
 
    if (!threads)
       return NULL;
 
-   threads->task = task;
-   threads->data = data;
    threads->max_helpers = max_helpers;
    adopt(threads);
    return threads;
@@ -197,10 +200,12 @@ sim_threads_destroy(struct sim_threads *threads)
 }
 
 void
-sim_threads_run(struct sim_threads *threads, uint32_t tasks)
+sim_threads_run(struct sim_threads *threads, sim_task *task, void *data, uint32_t tasks)
 {
+   threads->task = task;
+   threads->data = data;
    threads->caller = pthread_self();
-   threads->unfinished = __builtin_popcount(tasks);
+   threads->unfinished = __builtin_popcount(tasks & ~OFFERED);
    threads->unclaimed = tasks;
 
    while (run_a_task(threads, 0))
@@ -225,4 +230,30 @@ sim_threads_ask_for_help(struct sim_threads *threads)
       start_helpers(threads);
    for (unsigned count = atomic_exchange(&threads->sleepers, 0); count; count--)
       sem_post(&threads->wanted);
+}
+
+struct copy {
+   uint8_t *to;
+   const uint8_t *from;
+   size_t size, parts;
+};
+
+static void
+copy_part(void *data, unsigned index)
+{
+   const struct copy *copy = data;
+   size_t start = copy->size * index / copy->parts, end = copy->size * (index + 1) / copy->parts;
+
+   memcpy(copy->to + start, copy->from + start, end - start);
+}
+
+void
+sim_threads_copy(struct sim_threads *threads, void *to, const void *from, size_t size)
+{
+   struct copy copy = {to, from, size, MIN2(size / LEAST_SHARED_COPY, threads->helper_count + 1)};
+
+   if (copy.parts < 2)
+      memcpy(to, from, size);
+   else
+      sim_threads_run(threads, copy_part, &copy, BITFIELD_MASK(copy.parts) | OFFERED);
 }
