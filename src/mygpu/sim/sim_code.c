@@ -4,7 +4,6 @@
 
 #include "sim_code.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 #include "sim_fpu.h"
@@ -149,11 +148,11 @@ sim_code_find_page(struct sim_core *core, uint32_t address)
 struct sim_code *
 sim_code_create(void)
 {
-   struct sim_code *code = calloc(1, sizeof(*code));
+   struct sim_code *code = sim_pages_reserve(sizeof(*code));
 
    if (code && add_page(code))
       return code;
-   free(code);
+   sim_pages_free(code, sizeof(*code));
    return NULL;
 }
 
@@ -162,5 +161,5 @@ sim_code_destroy(struct sim_code *code)
 {
    for (unsigned i = 0; code && i < code->count; i++)
       sim_pages_free(code->pages[i], sizeof(*code->pages[i]));
-   free(code);
+   sim_pages_free(code, sizeof(*code));
 }
