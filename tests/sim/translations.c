@@ -29,7 +29,7 @@ enum {
    LINK = 1,
    UNIFORM_BASE,
    ROW_BASE,
-   /* Given by the round's input: in turn one address, a row, runs of equal ones, and any. */
+   /* Given by the round's input: in turn each kind of addresses. */
    CHANGING_BASE,
    ROUND,
    ROUNDS_LEFT,
@@ -38,6 +38,15 @@ enum {
    COUNTERS = TOKENS + MAX_DEPTH,
    FIRST_DATA = COUNTERS + MAX_DEPTH,
    DATA_REGISTERS = MYGPU_ISA_REGISTERS - FIRST_DATA,
+};
+
+enum addresses {
+   ONE_ADDRESS,
+   ONE_ROW,
+   SHORT_ROWS,
+   RUNS_OF_EQUAL,
+   ANY_ADDRESSES,
+   ADDRESS_KINDS,
 };
 
 /* A round loads each of these rows into a register, and stores the register there at its end. */
@@ -95,17 +104,19 @@ fill_memory(struct generator *g, struct memory *memory)
    for (unsigned i = 0; i < ARRAY_SIZE(memory->arena); i++)
       memory->arena[i] = random_word(g);
 
-   unsigned period = 1 + below(g, ROUNDS), first_kind = below(g, 4);
+   unsigned period = 1 + below(g, ROUNDS), first_kind = below(g, ADDRESS_KINDS);
    for (unsigned r = 0; r < ROUNDS; r++) {
       struct round *round = &memory->rounds[r];
-      unsigned kind = (first_kind + r / period) % 4, word = below(g, 256);
+      unsigned kind = (first_kind + r / period) % ADDRESS_KINDS, word = below(g, 256);
 
       for (unsigned lane = 0; lane < MYGPU_ISA_MAX_LANES; lane++) {
          for (unsigned i = 0; i < DATA_REGISTERS; i++) {
             round->integers[i][lane] = random_word(g);
             round->floats[i][lane] = random_word(g);
          }
-         word = kind == 3 || (kind == 2 && !below(g, 6)) ? below(g, 256) : word + (kind == 1);
+         bool jumps = kind == ANY_ADDRESSES || (kind == RUNS_OF_EQUAL && !below(g, 6)) ||
+                      (kind == SHORT_ROWS && lane % 8 == 0);
+         word = jumps ? below(g, 256) : word + (kind == ONE_ROW || kind == SHORT_ROWS);
          round->base[lane] = MEMORY + (128 + word) * sizeof(uint32_t);
       }
    }

@@ -37,14 +37,22 @@ struct sim_warp;
  */
 typedef bool sim_handler(struct sim_warp *warp, struct sim_insn *insn);
 
-/* How the addresses of a load's or a store's lanes have been related. */
+/* How the addresses of a load's or a store's lanes have been related, or a shuffle's controls. */
 enum sim_seen {
    SIM_SEEN_UNIFORM = 1 << 0,
+   /* Neighbouring words. */
    SIM_SEEN_ROW = 1 << 1,
-   SIM_SEEN_OTHER = 1 << 2,
-   /* Misaligned, in local memory or near the ends of the rest; or else strict mode objected. */
-   SIM_SEEN_UNUSUAL = 1 << 3,
+   /* A row for each SIM_TILE_WIDTH lanes, as in a rectangle of pixels. */
+   SIM_SEEN_TILE = 1 << 2,
+   SIM_SEEN_OTHER = 1 << 3,
+   /*
+    * Misaligned, in local memory or near the ends of the rest; or else strict mode objected. For a
+    * shuffle, within segments or with a clamp.
+    */
+   SIM_SEEN_UNUSUAL = 1 << 4,
 };
+
+#define SIM_TILE_WIDTH 8u
 
 struct sim_insn {
    /* NULL until it is decoded. */
@@ -58,8 +66,10 @@ struct sim_insn {
    /* An enum mygpu_opcode. */
    uint8_t op;
 
-   /* For the translator: flags, how often a jump came here, and its code's offset or 0. */
+   /* For the translator: flags, and how often a tile was looked for. */
    uint8_t seen;
+   uint8_t tile_tests;
+   /* How often a jump came here, and its translation's offset or 0. */
    uint8_t visits;
    uint32_t translation;
 };
@@ -169,6 +179,19 @@ static inline uint32_t *
 sim_register(struct sim_warp *warp, unsigned offset)
 {
    return (uint32_t *)((uint8_t *)warp->registers + offset);
+}
+
+/* The bits of a shuffle's control that limit its reach, and their value if they do not. */
+static inline uint32_t
+sim_shuffle_limits(unsigned lanes)
+{
+   return MYGPU_ISA_SHFL_CONTROL(0, lanes - 1, lanes - 1);
+}
+
+static inline uint32_t
+sim_shuffle_unlimited(unsigned lanes)
+{
+   return MYGPU_ISA_SHFL_CONTROL(0, lanes - 1, 0);
 }
 
 static inline uint32_t

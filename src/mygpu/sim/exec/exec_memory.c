@@ -10,6 +10,8 @@
 #define WORD     sizeof(uint32_t)
 #define ROW_SIZE (SIM_LANES * WORD)
 
+#define MAX_TILE_TESTS 32
+
 static ALWAYS_INLINE uint32_t
 read_value(const uint8_t *source, unsigned size, bool is_signed)
 {
@@ -44,6 +46,31 @@ static ALWAYS_INLINE void
 note_pattern(const struct sim_warp *warp, struct sim_insn *insn, enum sim_seen pattern)
 {
    insn->seen |= warp->mask & (warp->mask - 1) ? pattern : 0;
+}
+
+static ATTRIBUTE_NOINLINE bool
+is_tile(const struct sim_warp *warp, const uint32_t *addresses)
+{
+   unsigned previous = SIM_LANES;
+
+   foreach_bit(lane, warp->mask) {
+      if (previous / SIM_TILE_WIDTH == lane / SIM_TILE_WIDTH &&
+          addresses[lane] - addresses[previous] != (lane - previous) * WORD)
+         return false;
+      previous = lane;
+   }
+   return true;
+}
+
+/* Only the translator cares for tiles, and it decides after the first few runs. */
+static ALWAYS_INLINE void
+note_irregular(struct sim_warp *warp, struct sim_insn *insn, unsigned size)
+{
+   bool look = size == WORD && insn->tile_tests < MAX_TILE_TESTS;
+
+   insn->tile_tests += look;
+   insn->seen |=
+      look && is_tile(warp, sim_register(warp, insn->rs[0])) ? SIM_SEEN_TILE : SIM_SEEN_OTHER;
 }
 
 static ATTRIBUTE_NOINLINE bool
@@ -146,7 +173,10 @@ load_varying(struct sim_warp *warp, struct sim_insn *insn, bool masked, unsigned
 
    bool is_row = size == WORD && find_row(warp, insn, masked, &start);
 
-   insn->seen |= is_row ? SIM_SEEN_ROW : SIM_SEEN_OTHER;
+   if (is_row)
+      insn->seen |= SIM_SEEN_ROW;
+   else
+      note_irregular(warp, insn, size);
    if (!is_row || !row_is_allowed(warp, SIM_ACCESS_LOAD, start))
       return gather_handler(warp, insn);
 
@@ -248,7 +278,7 @@ store(struct sim_warp *warp, struct sim_insn *insn, bool masked, unsigned size,
          return scatter_handler(warp, insn);
       memcpy(warp->memory + address, &sim_register(warp, insn->rs[1])[warp->leader], size);
    } else {
-      insn->seen |= SIM_SEEN_OTHER;
+      note_irregular(warp, insn, size);
       return scatter_handler(warp, insn);
    }
    return true;

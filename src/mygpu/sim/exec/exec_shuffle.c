@@ -88,8 +88,13 @@ run_shuffle(struct sim_warp *warp, struct sim_insn *insn, bool masked, enum mygp
    vec result[GROUPS];
    uint32_t lane;
 
-   if (op == MYGPU_OP_SHFL_IDX && is_broadcast(warp, insn, masked, &lane))
+   if (op == MYGPU_OP_SHFL_IDX && is_broadcast(warp, insn, masked, &lane)) {
+      insn->seen |= SIM_SEEN_UNIFORM;
       return finish_uniform(warp, insn, masked, sim_register(warp, insn->rs[0])[lane]);
+   }
+
+   uint32_t limits = leader_source(warp, insn, masked, 1) & sim_shuffle_limits(warp->lanes);
+   insn->seen |= limits == sim_shuffle_unlimited(warp->lanes) ? SIM_SEEN_OTHER : SIM_SEEN_UNUSUAL;
    if (op == MYGPU_OP_SHFL_BFLY && is_plain_butterfly(warp, insn, masked, &lane))
       return run_plain_butterfly(warp, insn, masked, lane);
 

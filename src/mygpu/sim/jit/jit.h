@@ -50,29 +50,32 @@ enum {
 #define JIT_WARP_FIELD(field) x86_mem(JIT_WARP, offsetof(struct sim_warp, field))
 
 /* X(name, the value in one lane of so many lanes) */
-#define JIT_CONSTANT_LIST(X)                        \
-   X(ZERO, 0)                                       \
-   X(ALL_ONES, UINT32_MAX)                          \
-   X(ONE, 1)                                        \
-   X(SHIFT_MASK, 31)                                \
-   X(LOW_HALF, UINT16_MAX)                          \
-   X(HIGH_HALF, UINT32_MAX << 16)                   \
-   X(LAST_LANE, lanes - 1)                          \
-   X(LANE, lane)                                    \
-   X(LANE_BIT, 1u << lane)                          \
-   X(ODD_LANES, -(lane % 2))                        \
-   X(ROW, lane * sizeof(uint32_t))                  \
-   X(UNUSUAL_FOR_WORDS, SIM_FLOAT_SIGN | 3)         \
-   X(UNUSUAL_FOR_HALVES, SIM_FLOAT_SIGN | 1)        \
-   X(SIGN, SIM_FLOAT_SIGN)                          \
-   X(MAGNITUDE, SIM_FLOAT_MAGNITUDE)                \
-   X(CANONICAL_NAN, 0x7fc00000)                     \
-   X(MIN_NORMAL, SIM_FLOAT_MIN_NORMAL)              \
-   X(ROOT_OF_MIN_NORMAL, SIM_FLOAT_POWER_OF_2(-63)) \
-   X(TINY_FACTOR, SIM_FLOAT_POWER_OF_2(-48))        \
-   X(TWO_TO_16, SIM_FLOAT_POWER_OF_2(16))           \
-   X(F3_ERROR_GAIN, SIM_F3_ERROR_GAIN)              \
-   X(F3_FACTOR_BITS, SIM_F3_FACTOR_BITS)            \
+#define JIT_CONSTANT_LIST(X)                             \
+   X(ZERO, 0)                                            \
+   X(ALL_ONES, UINT32_MAX)                               \
+   X(ONE, 1)                                             \
+   X(SHIFT_MASK, 31)                                     \
+   X(LOW_HALF, UINT16_MAX)                               \
+   X(HIGH_HALF, UINT32_MAX << 16)                        \
+   X(LAST_LANE, lanes - 1)                               \
+   X(SHUFFLE_LIMITS, sim_shuffle_limits(lanes))          \
+   X(SHUFFLE_UNLIMITED, sim_shuffle_unlimited(lanes))    \
+   X(TILE_ROW, lane % SIM_TILE_WIDTH * sizeof(uint32_t)) \
+   X(LANE, lane)                                         \
+   X(LANE_BIT, 1u << lane)                               \
+   X(ODD_LANES, -(lane % 2))                             \
+   X(ROW, lane * sizeof(uint32_t))                       \
+   X(UNUSUAL_FOR_WORDS, SIM_FLOAT_SIGN | 3)              \
+   X(UNUSUAL_FOR_HALVES, SIM_FLOAT_SIGN | 1)             \
+   X(SIGN, SIM_FLOAT_SIGN)                               \
+   X(MAGNITUDE, SIM_FLOAT_MAGNITUDE)                     \
+   X(CANONICAL_NAN, 0x7fc00000)                          \
+   X(MIN_NORMAL, SIM_FLOAT_MIN_NORMAL)                   \
+   X(ROOT_OF_MIN_NORMAL, SIM_FLOAT_POWER_OF_2(-63))      \
+   X(TINY_FACTOR, SIM_FLOAT_POWER_OF_2(-48))             \
+   X(TWO_TO_16, SIM_FLOAT_POWER_OF_2(16))                \
+   X(F3_ERROR_GAIN, SIM_F3_ERROR_GAIN)                   \
+   X(F3_FACTOR_BITS, SIM_F3_FACTOR_BITS)                 \
    X(F3_LEAST_SCALE, SIM_F3_LEAST_SCALE)
 
 /* The first group's. */

@@ -1,46 +1,14 @@
 /* SPDX-License-Identifier: MIT */
 
 /*
- * Loads and stores. The translation guesses that a base register stays as the interpreter saw it,
- * one address or a row of words, and tests that once for all its accesses. Otherwise loads of
- * neighbouring words are made together, and what is left is gathered or scattered.
+ * Loads and stores of one address, or of a row of words. The translation guesses that a base
+ * register stays as the interpreter saw it, and tests that once for all its accesses.
  */
 
-#include "jit.h"
+#include "jit_access.h"
 
 /* A base this far from the ends of ordinary memory is ordinary at every offset. */
 #define MARGIN 4096u
-
-#define LINE_SIZE_LOG2 __builtin_ctz(MYGPU_LINE_SIZE)
-
-static const struct access {
-   uint8_t size;
-   bool is_store, is_signed;
-} accesses[MYGPU_OP_COUNT] = {
-   [MYGPU_OP_LB] = {1, .is_signed = true},
-   [MYGPU_OP_LH] = {2, .is_signed = true},
-   [MYGPU_OP_LBU] = {1},
-   [MYGPU_OP_LHU] = {2},
-   [MYGPU_OP_LW] = {4},
-   [MYGPU_OP_FLW] = {4},
-   [MYGPU_OP_SB] = {1, .is_store = true},
-   [MYGPU_OP_SH] = {2, .is_store = true},
-   [MYGPU_OP_SW] = {4, .is_store = true},
-   [MYGPU_OP_FSW] = {4, .is_store = true},
-};
-
-static enum sim_access
-access_kind(const struct sim_insn *insn)
-{
-   return accesses[insn->op].is_store ? SIM_ACCESS_STORE : SIM_ACCESS_LOAD;
-}
-
-static bool
-is_plain_word(const struct sim_insn *insn)
-{
-   return accesses[insn->op].size == JIT_WORD && insn->imm % JIT_WORD == 0 &&
-          !(insn->seen & SIM_SEEN_UNUSUAL);
-}
 
 /* SIM_SEEN_UNIFORM, SIM_SEEN_ROW or 0. */
 static unsigned
@@ -48,7 +16,7 @@ guess_pattern(const struct jit_block *block)
 {
    unsigned seen = block->insn->seen;
 
-   if (!is_plain_word(block->insn))
+   if (!jit_is_plain_word(block->insn))
       return 0;
    if (jit_source_pattern(block, 0))
       return jit_source_pattern(block, 0);
@@ -112,9 +80,9 @@ emit_line_guards(struct jit_block *block, enum x86_gpr base, int32_t size)
         offset += MYGPU_LINE_SIZE) {
       x86(block->code, X86_LEA, RAX,
           x86_mem(base, (int32_t)block->insn->imm + MIN2(offset, size - JIT_WORD)));
-      x86_imm(block->code, X86_SHR_IMM, x86_reg(RAX), LINE_SIZE_LOG2);
-      jit_emit_line_test(block, access_kind(block->insn), x86_indexed(JIT_LINE_FLAGS, RAX, 0, 0),
-                         jit_slow_path(block));
+      x86_imm(block->code, X86_SHR_IMM, x86_reg(RAX), JIT_LINE_SIZE_LOG2);
+      jit_emit_line_test(block, jit_access_kind(block->insn),
+                         x86_indexed(JIT_LINE_FLAGS, RAX, 0, 0), jit_slow_path(block));
    }
 }
 
@@ -139,7 +107,7 @@ emit_row_store(struct jit_block *block, struct x86_operand row)
 static void
 emit_regular_access(struct jit_block *block, enum sim_seen pattern)
 {
-   bool is_store = accesses[block->insn->op].is_store, is_row = pattern == SIM_SEEN_ROW;
+   bool is_store = jit_access_of(block->insn).is_store, is_row = pattern == SIM_SEEN_ROW;
    enum x86_gpr base = emit_base(block, pattern);
    struct x86_operand place = x86_indexed(JIT_MEMORY, base, 0, (int32_t)block->insn->imm);
 
@@ -171,201 +139,16 @@ emit_regular_access(struct jit_block *block, enum sim_seen pattern)
       jit_end_result(block);
 }
 
-/* Which word of the records a load reads, or SIM_RECORD_WORDS. */
-static unsigned
-record_word(const struct sim_insn *insn, unsigned base, int32_t offset)
-{
-   if (!is_plain_word(insn) || accesses[insn->op].is_store || insn->rs[0] != base)
-      return SIM_RECORD_WORDS;
-   return MIN2((insn->imm - offset) / JIT_WORD, SIM_RECORD_WORDS);
-}
-
-/* The end of the instructions that cannot change what a load from the present base would read. */
-static const struct sim_insn *
-end_of_same_records(const struct jit_block *block)
-{
-   const struct sim_insn *insn = block->insn;
-
-   while (insn + 1 < block->run_end && insn->rd != block->insn->rs[0] &&
-          !accesses[insn->op].is_store)
-      insn++;
-   return insn + 1;
-}
-
-static bool
-plan_records(const struct jit_block *block, struct jit_records *records)
-{
-   const struct sim_insn *first = block->insn, *end = end_of_same_records(block);
-   int32_t own = (int32_t)first->imm, lowest = own - (int32_t)(SIM_RECORD_WORDS - 1) * JIT_WORD;
-   struct jit_records plan = {first->rs[0], own};
-
-   for (const struct sim_insn *insn = first; insn < end; insn++) {
-      if (record_word(insn, plan.base, lowest) < SIM_RECORD_WORDS)
-         plan.offset = MIN2(plan.offset, (int32_t)insn->imm);
-   }
-   for (const struct sim_insn *insn = first; insn < end; insn++) {
-      unsigned word = record_word(insn, plan.base, plan.offset);
-
-      if (word < SIM_RECORD_WORDS) {
-         plan.words |= 1u << word;
-         plan.end = insn + 1;
-      }
-   }
-
-   /* It pays only if some of the words are read in one piece. */
-   if (!(plan.words & (plan.words >> 1 | plan.words >> 2 | plan.words >> 3)))
-      return false;
-   *records = plan;
-   return true;
-}
-
-static bool
-is_in_use(const struct jit_block *block, const struct jit_records *records)
-{
-   return records->words && block->insn < records->end;
-}
-
-static struct x86_operand
-record_slot(unsigned slot)
-{
-   return x86_advanced(JIT_WARP_FIELD(records),
-                       (int64_t)(SIM_REGISTER_SIZE * SIM_RECORD_WORDS * slot));
-}
-
-static bool
-emit_load_from_slot(struct jit_block *block, unsigned slot)
-{
-   const struct jit_records *records = &block->records[slot];
-   unsigned word = record_word(block->insn, records->base, records->offset);
-
-   if (!is_in_use(block, records) || word == SIM_RECORD_WORDS)
-      return false;
-
-   jit_array_result(block, x86_advanced(record_slot(slot), (int64_t)(word * SIM_REGISTER_SIZE)));
-   return true;
-}
-
-static bool
-emit_record_load(struct jit_block *block)
-{
-   unsigned slot;
-
-   for (slot = 0; slot < SIM_RECORD_SLOTS; slot++) {
-      if (emit_load_from_slot(block, slot))
-         return true;
-   }
-
-   for (slot = 0; slot < SIM_RECORD_SLOTS && is_in_use(block, &block->records[slot]);)
-      slot++;
-   if (slot == SIM_RECORD_SLOTS || !plan_records(block, &block->records[slot]))
-      return false;
-
-   x86_imm(block->code, X86_MOV_IMM, x86_reg(RDX), block->records[slot].offset);
-   x86_imm(block->code, X86_MOV_IMM, x86_reg(RCX), block->records[slot].words);
-   x86(block->code, X86_LEA | X86_64, R8, record_slot(slot));
-   jit_emit_call(block, (uintptr_t)block->warp->dev->handlers->load_records);
-   x86_jump(block->code, X86_EQUAL, jit_emit_wrong_guess(block, SIM_SEEN_UNUSUAL));
-   return emit_load_from_slot(block, slot);
-}
-
-/* It takes its mask from the spare, and clears it. */
-static void
-emit_indexed(struct jit_block *block, enum x86_vector_op op, unsigned values, enum x86_gpr base,
-             unsigned offsets)
-{
-   x86_vex(block->code, KMOVW, JIT_K_SPARE, 0, x86_reg(JIT_K_ACTIVE + block->group));
-   if (op == VPGATHERDD)
-      jit_vector(block, VPXOR, values, values, x86_reg(values));
-   jit_vector(block, op | VEX_MASK(JIT_K_SPARE), values, 0, x86_indexed(base, offsets, 0, 0));
-}
-
-/* Leaves each group's addresses in a temporary. The host takes them to be signed. */
-static void
-emit_addresses(struct jit_block *block, unsigned size)
-{
-   struct x86_operand unusual = size == 4   ? JIT_CONSTANT(UNUSUAL_FOR_WORDS)
-                                : size == 2 ? JIT_CONSTANT(UNUSUAL_FOR_HALVES)
-                                            : JIT_CONSTANT(SIGN);
-
-   jit_broadcast(block, JIT_T2, jit_immediate((int32_t)block->insn->imm));
-   jit_foreach_group(block, block->jit->groups) {
-      jit_vector(block, VPADDD, JIT_T0 + block->group, JIT_T2, jit_source(block, 0));
-      jit_doubt(block, JIT_SHARE_BITS, 0, JIT_T0 + block->group, unusual);
-   }
-   jit_jump_if_in_doubt(block, jit_slow_path(block));
-
-   if (!block->warp->strict)
-      return;
-
-   jit_foreach_group(block, block->jit->groups) {
-      jit_shift(block, X86_SRL, JIT_T2, JIT_T0 + block->group, LINE_SIZE_LOG2);
-      emit_indexed(block, VPGATHERDD, JIT_DOUBT, JIT_LINE_FLAGS, JIT_T2);
-      x86(block->code, X86_LOAD_BYTE, RAX, jit_required_flags(access_kind(block->insn)));
-      jit_broadcast(block, JIT_T2, x86_reg(RAX));
-      jit_vector(block, VPAND, JIT_DOUBT, JIT_DOUBT, x86_reg(JIT_T2));
-      jit_doubt(block, JIT_DIFFERENT, 0, JIT_DOUBT, x86_reg(JIT_T2));
-   }
-   jit_jump_if_in_doubt(block, jit_slow_path(block));
-}
-
-static void
-emit_gather(struct jit_block *block)
-{
-   struct access access = accesses[block->insn->op];
-   unsigned spare_bits = 32 - 8 * access.size;
-
-   jit_begin_result(block, false);
-   emit_addresses(block, access.size);
-   jit_foreach_group(block, block->jit->groups) {
-      unsigned result = block->result.vectors[block->group];
-
-      emit_indexed(block, VPGATHERDD, result, JIT_MEMORY, JIT_T0 + block->group);
-      if (spare_bits) {
-         jit_shift(block, X86_SLL, result, result, spare_bits);
-         jit_shift(block, access.is_signed ? X86_SRA : X86_SRL, result, result, spare_bits);
-      }
-   }
-   jit_emit_slow_path(block);
-   jit_end_result(block);
-}
-
-static void
-emit_scatter(struct jit_block *block)
-{
-   jit_make_nans_canonical(block, jit_sources(block->insn));
-   emit_addresses(block, JIT_WORD);
-   jit_foreach_group(block, block->jit->groups) {
-      emit_indexed(block, VPSCATTERDD, jit_in_register(block, jit_source(block, 1), JIT_T2),
-                   JIT_MEMORY, JIT_T0 + block->group);
-   }
-   jit_emit_slow_path(block);
-}
-
 bool
 jit_emit_access(struct jit_block *block)
 {
-   const struct sim_insn *insn = block->insn;
-   struct access access = accesses[insn->op];
-
-   if (!access.size || insn->seen & SIM_SEEN_UNUSUAL)
+   if (!jit_access_of(block->insn).size || block->insn->seen & SIM_SEEN_UNUSUAL)
       return false;
 
    unsigned pattern = guess_pattern(block);
-   if (pattern) {
-      emit_regular_access(block, pattern);
-      return true;
-   }
-   if (!access.is_store && is_plain_word(insn) && emit_record_load(block))
-      return true;
+   if (!pattern)
+      return jit_emit_record_access(block) || jit_emit_irregular_access(block);
 
-   /* The handlers look for a pattern each time, which pays if there is sometimes one. */
-   if (!block->jit->wide || insn->seen != SIM_SEEN_OTHER ||
-       (access.is_store && access.size != JIT_WORD))
-      return false;
-
-   if (access.is_store)
-      emit_scatter(block);
-   else
-      emit_gather(block);
+   emit_regular_access(block, pattern);
    return true;
 }

@@ -46,24 +46,31 @@ zeroing_idle_lanes(const struct jit_block *block)
              : VEX_MASK(JIT_K_ACTIVE + block->group) | VEX_ZEROING;
 }
 
-/* Without one, no factor is subnormal, and a product is either zero or far from underflow. */
+/*
+ * Doubts a lane if its lesser factor is not 0, yet that and the addend's square are both tiny. In
+ * any other, a product that is subnormal or near underflow is too small to cost the addend any
+ * bits.
+ */
 static void
-doubt_tiny_factors(struct jit_block *block, unsigned a, struct x86_operand b)
+doubt_tiny_terms(struct jit_block *block, unsigned a, struct x86_operand b, unsigned c)
 {
    if (!block->jit->wide) {
       jit_vector(block, VPAND, JIT_T1, jit_in_register(block, b, JIT_T1), JIT_CONSTANT(MAGNITUDE));
       jit_vector(block, VPAND, JIT_T2, a, JIT_CONSTANT(MAGNITUDE));
       jit_vector(block, VPMINUD, JIT_T1, JIT_T1, x86_reg(JIT_T2));
-      jit_doubt_unless_zero(block, JIT_FLOAT_LESS_OR_EQUAL, JIT_T2, JIT_T1,
-                            JIT_CONSTANT(TINY_FACTOR), JIT_T1);
+      jit_copy(block, JIT_T2, x86_reg(JIT_T1));
+      jit_vector(block, VFMADD231PS, JIT_T2, c, x86_reg(c));
+      jit_doubt_unless_zero(block, JIT_FLOAT_LESS, JIT_T2, JIT_T2, JIT_CONSTANT(TINY_FACTOR),
+                            JIT_T1);
       return;
    }
 
-   /* Taking one away makes zero the greatest. */
+   /* Taking one away makes zero a NaN, and so greater than any number. */
    unsigned least = block->group ? T3 : LEAST_FACTOR;
    jit_vector(block, VRANGEPS | zeroing_idle_lanes(block), least, a, b);
    x86_byte(block->code, X86_LEAST_MAGNITUDE);
    jit_vector(block, VPADDD, least, least, JIT_CONSTANT(ALL_ONES));
+   jit_vector(block, VFMADD231PS, least, c, x86_reg(c));
    if (block->group)
       jit_vector(block, VPMINUD, LEAST_FACTOR, LEAST_FACTOR, x86_reg(least));
    if (is_last_group(block))
@@ -71,7 +78,7 @@ doubt_tiny_factors(struct jit_block *block, unsigned a, struct x86_operand b)
 }
 
 /*
- * With no tiny factor, F3 needs an exact sum that falls short of a tie by less than 2^-24 of half a
+ * With no tiny terms, F3 needs an exact sum that falls short of a tie by less than 2^-24 of half a
  * unit. What the result leaves of that sum, rounded toward zero, then has a fraction of all ones.
  * Taking the result from the larger term is exact, so both terms are tried, and 16 bits are tested.
  */
@@ -113,14 +120,14 @@ jit_emit_multiply_add(struct jit_block *block, const struct jit_operands *o, uns
       b = x86_reg(jit_in_register(block, b, JIT_T1));
       jit_copy(block, o->result, x86_reg(c));
       jit_vector(block, op, o->result, a, b);
-      doubt_tiny_factors(block, a, b);
+      doubt_tiny_terms(block, a, b, c);
       doubt_near_ties(block, op, a, b.base, c, o->result);
       return;
    }
 
    jit_copy(block, o->result, o->c);
    if (repaired)
-      doubt_tiny_factors(block, a, b);
+      doubt_tiny_terms(block, a, b, o->result);
    else
       doubt_dropped_bits(block, a, b, o->result);
    jit_vector(block, op, o->result, a, b);

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 
-/* Shuffles, with AVX-512, which permutes all of a warp's lanes at once. */
+/* Shuffles. One that gives all lanes one lane's value is a load; the others need AVX-512. */
 
 #include "jit.h"
 
@@ -46,6 +46,20 @@ emit_other_lane(struct jit_block *block, unsigned result)
    jit_test(block, JIT_NOT_GREATER, 0, result, x86_reg(last));
 }
 
+/* The same, where nothing can be out of range. */
+static void
+emit_unlimited_other_lane(struct jit_block *block, unsigned result)
+{
+   unsigned control = jit_in_register(block, jit_source(block, 1), JIT_T0);
+
+   emit_field(block, result, control, 0);
+   if (block->insn->op == MYGPU_OP_SHFL_BFLY)
+      jit_vector(block, VPXOR, result, result, jit_group_of(block, JIT_CONSTANT(LANE)));
+
+   jit_vector(block, VPXOR, JIT_T0, control, JIT_CONSTANT(SHUFFLE_UNLIMITED));
+   jit_doubt(block, JIT_SHARE_BITS, 0, JIT_T0, JIT_CONSTANT(SHUFFLE_LIMITS));
+}
+
 static struct x86_operand
 group_of_values(struct jit_block *block, unsigned group)
 {
@@ -58,7 +72,7 @@ group_of_values(struct jit_block *block, unsigned group)
 }
 
 static void
-emit_shuffle(struct jit_block *block, const struct jit_operands *o, unsigned unused)
+emit_shuffle(struct jit_block *block, const struct jit_operands *o, unsigned unlimited)
 {
    /* Every lane that could be read has the same value. */
    if (jit_source_pattern(block, 0) == SIM_SEEN_UNIFORM) {
@@ -66,23 +80,56 @@ emit_shuffle(struct jit_block *block, const struct jit_operands *o, unsigned unu
       return;
    }
 
-   emit_other_lane(block, o->result);
+   (unlimited ? emit_unlimited_other_lane : emit_other_lane)(block, o->result);
    jit_broadcast(block, JIT_T0, JIT_WARP_FIELD(mask));
    jit_vector(block, VPSRLVD, JIT_T0, JIT_T0, x86_reg(o->result));
-   jit_vector(block, VPTESTMD | VEX_MASK(JIT_K_SPARE), JIT_K_SPARE, JIT_T0, JIT_CONSTANT(ONE));
+   jit_vector(block, VPTESTMD | VEX_MASK(unlimited ? 0 : JIT_K_SPARE), JIT_K_SPARE, JIT_T0,
+              JIT_CONSTANT(ONE));
 
    jit_vector(block, VPERMI2D, o->result, jit_in_register(block, group_of_values(block, 0), JIT_T0),
               group_of_values(block, block->jit->groups - 1));
    jit_select(block, o->result, 0, x86_reg(o->result), jit_in_register(block, o->a, JIT_T0));
 }
 
+static void
+emit_broadcast(struct jit_block *block)
+{
+   struct x86_code *code = block->code;
+   unsigned lanes = block->warp->lanes;
+
+   jit_save(block, jit_register_set(block->insn->rs[0]));
+   jit_emit_leader_source(block, RAX, 1);
+   uint8_t *wrong = jit_emit_wrong_guess(block, SIM_SEEN_OTHER);
+
+   x86(code, X86_MOV, RCX, x86_reg(RAX));
+   x86_imm(code, X86_AND_IMM, x86_reg(RCX), sim_shuffle_limits(lanes));
+   x86_imm(code, X86_CMP_IMM, x86_reg(RCX), sim_shuffle_unlimited(lanes));
+   x86_jump(code, X86_NOT_EQUAL, wrong);
+
+   x86_imm(code, X86_AND_IMM, x86_reg(RAX), lanes - 1);
+   x86(code, X86_MOV, RCX, JIT_WARP_FIELD(mask));
+   x86(code, X86_BIT_TEST, RAX, x86_reg(RCX));
+   x86_jump(code, X86_NOT_BELOW, wrong);
+
+   jit_uniform_result(block, x86_indexed(JIT_WARP, RAX, 2, jit_home(block->insn->rs[0]).offset));
+}
+
 bool
 jit_emit_shuffle(struct jit_block *block)
 {
-   if (!block->jit->wide || block->insn->op < MYGPU_OP_SHFL_UP ||
-       block->insn->op > MYGPU_OP_SHFL_IDX)
+   const struct sim_insn *insn = block->insn;
+
+   if (insn->op < MYGPU_OP_SHFL_UP || insn->op > MYGPU_OP_SHFL_IDX)
       return false;
 
-   jit_emit_lanewise(block, (struct jit_lanewise){emit_shuffle}, false);
+   if (insn->seen == SIM_SEEN_UNIFORM && jit_source_pattern(block, 1) == SIM_SEEN_UNIFORM) {
+      emit_broadcast(block);
+   } else if (block->jit->wide) {
+      bool unlimited = insn->op >= MYGPU_OP_SHFL_BFLY && !(insn->seen & SIM_SEEN_UNUSUAL);
+
+      jit_emit_lanewise(block, (struct jit_lanewise){emit_shuffle, unlimited}, false);
+   } else {
+      return false;
+   }
    return true;
 }

@@ -85,11 +85,14 @@ x86_evex(struct x86_code *code, unsigned op, unsigned reg, unsigned first,
    x86_byte(code, 0x62);
    x86_byte(code, (7 - high) << 5 | (~reg & 16) | (op >> 8 & 3));
    x86_byte(code, (op & VEX_QUADWORDS ? 0x80 : 0) | (~first & 15) << 3 | 4 | (op >> 10 & 3));
-   x86_byte(code, (op & VEX_ZEROING ? 0x80 : 0) | (op & VEX_SHORT ? 0 : 0x40) |
+   x86_byte(code, (op & VEX_ZEROING ? 0x80 : 0) |
+                     (op & VEX_SHORT      ? 0
+                      : op & VEX_256_BITS ? 0x20
+                                          : 0x40) |
                      (op & VEX_TOWARD_ZERO ? 0x30 : 0) | (~(first | second.index) & 16) >> 1 |
                      (op >> 16 & 7));
    x86_byte(code, op);
-   emit_operands(code, reg, second, op & VEX_WORD ? 2 : 6);
+   emit_operands(code, reg, second, op & VEX_WORD ? 2 : op & VEX_256_BITS ? 5 : 6);
 }
 
 void

@@ -42,6 +42,7 @@ enum x86_op {
    X86_SUB = 0x2b,
    X86_XOR = 0x33,
    X86_CMP = 0x3b,
+   X86_LOAD_SIGNED = 0x63 | X86_64,
    X86_TEST_BYTE = 0x84,
    X86_TEST = 0x85,
    X86_STORE = 0x89,
@@ -54,6 +55,7 @@ enum x86_op {
    /* These two take a condition too. */
    X86_CMOV = 0x40 | X86_PREFIX_0F,
    X86_SET = 0x90 | X86_PREFIX_0F,
+   X86_BIT_TEST = 0xa3 | X86_PREFIX_0F,
    X86_IMUL = 0xaf | X86_PREFIX_0F,
    X86_LOAD_BYTE = 0xb6 | X86_PREFIX_0F,
    X86_POPCNT = 0xb8 | X86_PREFIX_0F | X86_PREFIX_F3,
@@ -84,6 +86,7 @@ enum {
    VEX_ZEROING = 1 << 15,
    /* Only with no operand in memory. */
    VEX_TOWARD_ZERO = 1 << 19,
+   VEX_256_BITS = 1 << 20,
 };
 
 /* To be added to an AVX-512 instruction: only the lanes that a mask register names. */
@@ -105,6 +108,7 @@ enum x86_vector_op {
    VCVTTPS2DQ = VEX(2, 1, 0x5b),
    VPCMPGTD = VEX(1, 1, 0x66),
    VMOVD = VEX(1, 1, 0x6e) | VEX_SHORT | VEX_WORD,
+   VPSHUFD = VEX(1, 1, 0x70),
    VPSHIFT_IMM = VEX(1, 1, 0x72),
    VPCMPEQD = VEX(1, 1, 0x76),
    VMOVD_STORE = VEX(1, 1, 0x7e) | VEX_SHORT | VEX_WORD,
@@ -145,14 +149,18 @@ enum x86_vector_op {
    VPBROADCASTD_GPR = VEX(1, 2, 0x7c),
    VPGATHERDD = VEX(1, 2, 0x90) | VEX_WORD,
    VPSCATTERDD = VEX(1, 2, 0xa0) | VEX_WORD,
+   VINSERTF32X8 = VEX(1, 3, 0x1a),
+   VEXTRACTF32X8 = VEX(1, 3, 0x1b),
    VPCMPUD = VEX(1, 3, 0x1e),
    VPCMPD = VEX(1, 3, 0x1f),
+   VSHUFI32X4 = VEX(1, 3, 0x43),
    VRANGEPS = VEX(1, 3, 0x50),
 
    /* On AVX-512's mask registers, but encoded by x86_vex. */
    KNOTW = VEX(0, 1, 0x44) | VEX_SHORT,
    KORW = VEX(0, 1, 0x45),
    KMOVW = VEX(0, 1, 0x90) | VEX_SHORT,
+   KMOVB = VEX(1, 1, 0x90) | VEX_SHORT,
    KMOVW_FROM_GPR = VEX(0, 1, 0x92) | VEX_SHORT,
    KMOVD_TO_GPR = VEX(3, 1, 0x93) | VEX_SHORT,
    KORTESTW = VEX(0, 1, 0x98) | VEX_SHORT,
