@@ -13,3 +13,6 @@ test(
 )
 
 shared_module('fixed_clock', 'fixed_clock.c', c_args : mygpu_c_args, dependencies : dep_dl)
+
+window_pbuffers = executable('pbuffers', 'pbuffers.c', dependencies : idep_gl_harness)
+test('window pbuffers', env, args : [mygpu_run, window_pbuffers], kwargs : gl_test)
