@@ -11,14 +11,9 @@
 
 #include "mygpu_device.h"
 
-static int mygpu_platform_power_up(struct device *dev)
+static int mygpu_platform_reset(struct device *dev)
 {
 	struct reset_control *reset;
-	struct clk *clk;
-
-	clk = devm_clk_get_optional_enabled(dev, NULL);
-	if (IS_ERR(clk))
-		return dev_err_probe(dev, PTR_ERR(clk), "cannot enable the clock\n");
 
 	reset = devm_reset_control_get_optional_exclusive(dev, NULL);
 	if (IS_ERR(reset))
@@ -33,6 +28,7 @@ static int mygpu_platform_probe(struct platform_device *pdev)
 	struct mygpu_device *gpu;
 	struct resource *resource;
 	void __iomem *window;
+	struct clk *clk;
 	int err;
 
 	window = devm_platform_get_and_ioremap_resource(pdev, 0, &resource);
@@ -41,12 +37,20 @@ static int mygpu_platform_probe(struct platform_device *pdev)
 	if (resource_size(resource) < MYGPU_WINDOW_SIZE)
 		return dev_err_probe(&pdev->dev, -EINVAL, "the register window is too small\n");
 
-	err = mygpu_platform_power_up(&pdev->dev);
+	clk = devm_clk_get_optional_enabled(&pdev->dev, NULL);
+	if (IS_ERR(clk))
+		return dev_err_probe(&pdev->dev, PTR_ERR(clk), "cannot enable the clock\n");
+
+	err = mygpu_platform_reset(&pdev->dev);
 	if (err)
 		return err;
 
 	gpu = mygpu_device_create(&pdev->dev, window);
-	return IS_ERR(gpu) ? PTR_ERR(gpu) : mygpu_device_start(gpu);
+	if (IS_ERR(gpu))
+		return PTR_ERR(gpu);
+
+	gpu->clk = clk;
+	return mygpu_device_start(gpu);
 }
 
 static void mygpu_platform_remove(struct platform_device *pdev)
@@ -62,15 +66,17 @@ MODULE_DEVICE_TABLE(of, mygpu_of_ids);
 
 static struct platform_driver mygpu_platform_driver = {
 	.probe = mygpu_platform_probe,
-	.remove = mygpu_platform_remove,
+	.MYGPU_PLATFORM_REMOVE = mygpu_platform_remove,
 	.driver.name = "mygpu",
 	.driver.of_match_table = mygpu_of_ids,
+	.driver.pm = pm_sleep_ptr(&mygpu_pm_ops),
 };
 
 #ifdef CONFIG_PCI
 static int mygpu_pci_probe(struct pci_dev *pdev, const struct pci_device_id *id)
 {
 	struct mygpu_device *gpu;
+	void __iomem *window;
 	int err;
 
 	if (!(pci_resource_flags(pdev, 0) & IORESOURCE_MEM) ||
@@ -78,15 +84,19 @@ static int mygpu_pci_probe(struct pci_dev *pdev, const struct pci_device_id *id)
 		return dev_err_probe(&pdev->dev, -ENODEV,
 				     "BAR 0 is not Vortex's register window\n");
 
-	err = pcim_enable_device(pdev) ?: pcim_iomap_regions(pdev, BIT(0), "mygpu");
+	err = pcim_enable_device(pdev);
 	if (err)
 		return err;
 
-	gpu = mygpu_device_create(&pdev->dev, pcim_iomap_table(pdev)[0]);
+	window = mygpu_map_bar(pdev, 0, "mygpu");
+	if (IS_ERR(window))
+		return PTR_ERR(window);
+
+	gpu = mygpu_device_create(&pdev->dev, window);
 	if (IS_ERR(gpu))
 		return PTR_ERR(gpu);
 
-	/* Only now is it known to be a Vortex, and to have no DMA left over. */
+	/* Only now is it known to be a Vortex. */
 	pci_set_master(pdev);
 	return mygpu_device_start(gpu);
 }
@@ -103,6 +113,7 @@ static struct pci_driver mygpu_pci_driver = {
 #ifdef CONFIG_PCI
 	.probe = mygpu_pci_probe,
 	.remove = mygpu_pci_remove,
+	.driver.pm = pm_sleep_ptr(&mygpu_pm_ops),
 #endif
 };
 

@@ -11,6 +11,9 @@
 
 #include "mygpu_device.h"
 
+/* How long a close waits for stopped jobs to give back their memory. */
+#define STOP_MS 500
+
 static int mygpu_open(struct drm_device *drm, struct drm_file *file)
 {
 	struct mygpu_device *gpu = to_mygpu_device(drm);
@@ -22,36 +25,68 @@ static int mygpu_open(struct drm_device *drm, struct drm_file *file)
 	if (!client)
 		return -ENOMEM;
 
-	err = mygpu_device_admit(gpu);
-	if (err)
-		goto free;
-
-	err = drm_sched_entity_init(&client->entity, DRM_SCHED_PRIORITY_NORMAL, &sched, 1, NULL);
-	if (err)
-		goto leave;
-
+	kref_init(&client->ref);
 	mutex_init(&client->submit_lock);
+	client->gpu = gpu;
+	atomic_inc(&gpu->live_files);
+
+	/* Display servers and logind open every card node, so one is admitted only when used. */
+	err = drm_is_render_client(file) ? mygpu_admit(client) : 0;
+	if (!err)
+		err = drm_sched_entity_init(&client->entity, DRM_SCHED_PRIORITY_NORMAL, &sched, 1,
+					    NULL);
+	if (err) {
+		mygpu_leave(client);
+		mygpu_file_put(client);
+		return err;
+	}
+
 	file->driver_priv = client;
 	return 0;
+}
 
-leave:
-	mygpu_device_leave(gpu);
-free:
+static void mygpu_file_release(struct kref *ref)
+{
+	struct mygpu_file *client = container_of(ref, struct mygpu_file, ref);
+	atomic_t *live_files = &client->gpu->live_files;
+
+	mutex_destroy(&client->submit_lock);
 	kfree(client);
-	return err;
+	if (atomic_dec_and_test(live_files))
+		wake_up_var(live_files);
+}
+
+void mygpu_file_put(struct mygpu_file *client)
+{
+	kref_put(&client->ref, mygpu_file_release);
+}
+
+/* How long jobs may go on: to their end, unless there is nobody left to interrupt the wait. */
+static long mygpu_close_grace(void)
+{
+	const int signal_mask = 0x7f;
+
+	if (!(current->flags & (PF_EXITING | PF_KTHREAD)))
+		return MAX_SCHEDULE_TIMEOUT;
+	return current->exit_code & signal_mask ? 0 : MAX_WAIT_SCHED_ENTITY_Q_EMPTY;
 }
 
 static void mygpu_postclose(struct drm_device *drm, struct drm_file *file)
 {
+	struct mygpu_device *gpu = to_mygpu_device(drm);
 	struct mygpu_file *client = file->driver_priv;
 
-	/* Queued jobs are dropped and the running one ends, all before another user can come. */
-	drm_sched_entity_destroy(&client->entity);
-	wait_var_event(&client->live_jobs, !atomic_read(&client->live_jobs));
-	mygpu_device_leave(to_mygpu_device(drm));
+	wait_event_killable_timeout(gpu->job_freed, !atomic_read(&client->live_jobs),
+				    mygpu_close_grace());
 
-	mutex_destroy(&client->submit_lock);
-	kfree(client);
+	/* The running job stops between commands, and queued ones are dropped. */
+	WRITE_ONCE(client->closed, true);
+	drm_sched_entity_fini(&client->entity);
+	wait_event_timeout(gpu->job_freed, !atomic_read(&client->live_jobs),
+			   msecs_to_jiffies(STOP_MS));
+
+	mygpu_leave(client);
+	mygpu_file_put(client);
 }
 
 static int mygpu_get_cycles(struct mygpu_device *gpu, u64 *cycles)
@@ -79,6 +114,9 @@ static int mygpu_ioctl_get_param(struct drm_device *drm, void *data, struct drm_
 		return 0;
 	case MYGPU_PARAM_LOST:
 		args->value = READ_ONCE(gpu->lost);
+		return 0;
+	case MYGPU_PARAM_TIMEOUT_MS:
+		args->value = mygpu_timeout_ms();
 		return 0;
 	case MYGPU_PARAM_CYCLES:
 		return mygpu_get_cycles(gpu, &args->value);
@@ -111,7 +149,7 @@ const struct drm_driver mygpu_drm_driver = {
 	.num_ioctls = ARRAY_SIZE(mygpu_ioctls),
 	.fops = &mygpu_fops,
 	.name = "mygpu",
-	.desc = "Vortex GPU",
+	MYGPU_DRIVER_DESC("Vortex GPU"),
 	.major = 1,
 	.minor = 0,
 };

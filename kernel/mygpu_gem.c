@@ -1,14 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 
-/* Buffers: a range of device memory, pinned shmem pages that DMA reaches, or both. */
+/* Buffers: a range of device memory, pinned shmem pages, or both. */
 
-#include <linux/dma-map-ops.h>
-#include <linux/dma-mapping.h>
 #include <linux/pagemap.h>
 #include <linux/slab.h>
 
 #include <drm/drm_managed.h>
-#include <drm/drm_print.h>
 
 #include "mygpu_device.h"
 
@@ -62,78 +59,17 @@ static void mygpu_destroy_device_copy(struct mygpu_device *gpu, struct mygpu_bo 
 	mutex_unlock(&gpu->heap_lock);
 }
 
-static int mygpu_list_spans(struct mygpu_device *gpu, struct mygpu_bo *bo)
+/* A running job may not wait for memory, so the pages are pinned from the start. */
+static int mygpu_create_host_copy(struct mygpu_bo *bo)
 {
-	struct mygpu_span *spans;
-	struct scatterlist *sg;
-	u32 offset = 0;
-	unsigned int i;
-
-	spans = kvmalloc_array(bo->sgt->nents, sizeof(*spans), GFP_KERNEL_ACCOUNT);
-	if (!spans)
-		return -ENOMEM;
-	bo->desc.spans = spans;
-	bo->desc.span_count = bo->sgt->nents;
-
-	for_each_sgtable_dma_sg(bo->sgt, sg, i) {
-		/* The CPU and the device share these pages at all times, so none may bounce. */
-		if (!bo->shmem.map_wc && dma_need_sync(gpu->drm.dev, sg_dma_address(sg))) {
-			drm_err_once(&gpu->drm, "the device cannot reach all of host memory\n");
-			return -EIO;
-		}
-		spans[i] = (struct mygpu_span){ sg_dma_address(sg), offset, sg_dma_len(sg) };
-		offset += sg_dma_len(sg);
-	}
-	return 0;
-}
-
-static int mygpu_create_host_copy(struct mygpu_device *gpu, struct mygpu_bo *bo)
-{
-	struct sg_table *sgt;
 	int err;
 
 	/* Pinned pages must not sit in the movable zone, and a shortage is the caller's error. */
 	mapping_set_gfp_mask(bo->shmem.base.filp->f_mapping,
 			     GFP_HIGHUSER | __GFP_RETRY_MAYFAIL | __GFP_NOWARN);
 	err = drm_gem_shmem_pin(&bo->shmem);
-	if (err)
-		return err;
-
-	sgt = drm_gem_shmem_get_sg_table(&bo->shmem);
-	if (IS_ERR(sgt)) {
-		err = PTR_ERR(sgt);
-		goto unpin;
-	}
-
-	err = dma_map_sgtable(gpu->drm.dev, sgt, DMA_BIDIRECTIONAL, 0);
-	if (err)
-		goto free_table;
-
-	bo->sgt = sgt;
-	return mygpu_list_spans(gpu, bo);
-
-free_table:
-	sg_free_table(sgt);
-	kfree(sgt);
-unpin:
-	drm_gem_shmem_unpin(&bo->shmem);
+	bo->pinned = !err;
 	return err;
-}
-
-static void mygpu_destroy_host_copy(struct mygpu_device *gpu, struct mygpu_bo *bo)
-{
-	if (bo->abandoned) {
-		/* Leak the pages and their bus addresses, so that neither is ever used again. */
-		for (size_t i = 0; i < bo->shmem.base.size >> PAGE_SHIFT; i++)
-			get_page(bo->shmem.pages[i]);
-	} else {
-		dma_unmap_sgtable(gpu->drm.dev, bo->sgt, DMA_BIDIRECTIONAL, 0);
-	}
-
-	kvfree(bo->desc.spans);
-	sg_free_table(bo->sgt);
-	kfree(bo->sgt);
-	drm_gem_shmem_unpin(&bo->shmem);
 }
 
 static void mygpu_gem_free(struct drm_gem_object *obj)
@@ -143,8 +79,8 @@ static void mygpu_gem_free(struct drm_gem_object *obj)
 
 	if (drm_mm_node_allocated(&bo->node))
 		mygpu_destroy_device_copy(gpu, bo);
-	if (bo->sgt)
-		mygpu_destroy_host_copy(gpu, bo);
+	if (bo->pinned)
+		drm_gem_shmem_unpin(&bo->shmem);
 	drm_gem_shmem_free(&bo->shmem);
 }
 
@@ -176,7 +112,6 @@ struct drm_gem_object *mygpu_gem_create_object(struct drm_device *drm, size_t si
 	if (!bo)
 		return ERR_PTR(-ENOMEM);
 	bo->shmem.base.funcs = &mygpu_gem_funcs;
-	bo->shmem.map_wc = !dev_is_dma_coherent(drm->dev);
 	return &bo->shmem.base;
 }
 
@@ -186,12 +121,16 @@ int mygpu_ioctl_bo_create(struct drm_device *drm, void *data, struct drm_file *f
 	struct drm_mygpu_bo_create *args = data;
 	struct drm_gem_shmem_object *shmem;
 	struct mygpu_bo *bo;
-	int err = 0;
+	int err;
 
 	if (mygpu_check_bo_create(args))
 		return -EINVAL;
 	if (args->size > gpu->encoder.shape.memory_end)
 		return -ENOMEM;
+
+	err = mygpu_admit(file->driver_priv);
+	if (err)
+		return err;
 
 	shmem = drm_gem_shmem_create(drm, args->size);
 	if (IS_ERR(shmem))
@@ -203,7 +142,7 @@ int mygpu_ioctl_bo_create(struct drm_device *drm, void *data, struct drm_file *f
 	if (args->flags & MYGPU_BO_DEVICE)
 		err = mygpu_create_device_copy(gpu, bo);
 	if (!err && (args->flags & MYGPU_BO_HOST))
-		err = mygpu_create_host_copy(gpu, bo);
+		err = mygpu_create_host_copy(bo);
 	if (!err)
 		err = drm_gem_handle_create(file, &shmem->base, &args->handle);
 	if (!err) {

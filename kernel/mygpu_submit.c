@@ -1,162 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 
-/*
- * Jobs, from the submit ioctl to their fences.
- *
- * The device has no usable interrupt, so somebody must poll it, and the scheduler's worker does: a
- * job runs to its end inside run_job, and the scheduler's own fence is the only one.
- */
+/* The ioctls that queue a job and wait for it. */
 
 #include <linux/slab.h>
 #include <linux/uaccess.h>
-#include <linux/wait_bit.h>
 
-#include <drm/drm_drv.h>
-#include <drm/drm_exec.h>
-#include <drm/drm_managed.h>
 #include <drm/drm_print.h>
 #include <drm/drm_syncobj.h>
 #include <drm/drm_utils.h>
 
 #include "mygpu_device.h"
-
-struct mygpu_job {
-	struct drm_sched_job base;
-	struct mygpu_device *gpu;
-	struct mygpu_file *client;
-	/* The kernel's own copy, holding a reference to each buffer. */
-	struct mygpu_job_desc desc;
-	struct list_head ended_link;
-};
-
-static struct mygpu_job *to_mygpu_job(struct drm_sched_job *base)
-{
-	return container_of(base, struct mygpu_job, base);
-}
-
-static struct mygpu_bo *mygpu_job_bo(struct mygpu_job *job, u32 index)
-{
-	return container_of(job->desc.bos[index], struct mygpu_bo, desc);
-}
-
-static void mygpu_job_put_bos(struct mygpu_job *job)
-{
-	for (u32 i = 0; i < job->desc.bo_count; i++)
-		drm_gem_object_put(&mygpu_job_bo(job, i)->shmem.base);
-	job->desc.bo_count = 0;
-}
-
-static void mygpu_job_destroy(struct mygpu_job *job)
-{
-	mygpu_job_put_bos(job);
-	kvfree(job->desc.bos);
-	kvfree(job->desc.cmds);
-	kfree(job);
-}
-
-/*
- * The scheduler frees a job some time after its fence signals. Whoever has seen the fence expects
- * the memory back at once, so allocation calls this first.
- */
-void mygpu_reap_jobs(struct mygpu_device *gpu)
-{
-	struct mygpu_job *job, *next;
-	LIST_HEAD(ended);
-
-	mutex_lock(&gpu->reap_lock);
-	spin_lock(&gpu->ended_lock);
-	list_splice_init(&gpu->ended_jobs, &ended);
-	spin_unlock(&gpu->ended_lock);
-
-	list_for_each_entry_safe(job, next, &ended, ended_link)
-		mygpu_job_put_bos(job);
-	mutex_unlock(&gpu->reap_lock);
-}
-
-static int mygpu_job_execute(struct mygpu_job *job)
-{
-	struct mygpu_device *gpu = job->gpu;
-
-	if (gpu->lost)
-		return -EIO;
-	if (mygpu_run_job(&gpu->encoder, &job->client->state, &job->desc))
-		return 0;
-
-	for (u32 i = 0; i < job->desc.bo_count; i++)
-		mygpu_job_bo(job, i)->abandoned = true;
-	return -EIO;
-}
-
-static struct dma_fence *mygpu_sched_run_job(struct drm_sched_job *base)
-{
-	struct mygpu_job *job = to_mygpu_job(base);
-	struct mygpu_device *gpu = job->gpu;
-	int err = -ENODEV;
-	int idx;
-
-	if (drm_dev_enter(&gpu->drm, &idx)) {
-		err = mygpu_job_execute(job);
-		drm_dev_exit(idx);
-	}
-
-	spin_lock(&gpu->ended_lock);
-	list_add_tail(&job->ended_link, &gpu->ended_jobs);
-	spin_unlock(&gpu->ended_lock);
-	return err ? ERR_PTR(err) : NULL;
-}
-
-static void mygpu_sched_free_job(struct drm_sched_job *base)
-{
-	struct mygpu_job *job = to_mygpu_job(base);
-	atomic_t *live_jobs = &job->client->live_jobs;
-
-	mygpu_reap_jobs(job->gpu);
-	drm_sched_job_cleanup(base);
-	mygpu_job_destroy(job);
-
-	if (atomic_dec_and_test(live_jobs))
-		wake_up_var(live_jobs);
-}
-
-/* The poll watches for hangs, one command at a time, so the scheduler has no timeout. */
-static const struct drm_sched_backend_ops mygpu_sched_ops = {
-	.run_job = mygpu_sched_run_job,
-	.free_job = mygpu_sched_free_job,
-};
-
-static void mygpu_sched_fini(struct drm_device *drm, void *sched)
-{
-	drm_sched_fini(sched);
-}
-
-static int mygpu_sched_create(struct mygpu_device *gpu)
-{
-#ifdef MYGPU_SCHED_INIT_ARGS
-	const struct drm_sched_init_args args = {
-		.ops = &mygpu_sched_ops,
-		.num_rqs = DRM_SCHED_PRIORITY_COUNT,
-		.credit_limit = 1,
-		.timeout = MAX_SCHEDULE_TIMEOUT,
-		.name = "mygpu",
-		.dev = gpu->drm.dev,
-	};
-
-	return drm_sched_init(&gpu->sched, &args);
-#else
-	return drm_sched_init(&gpu->sched, &mygpu_sched_ops, NULL, DRM_SCHED_PRIORITY_COUNT, 1, 0,
-			      MAX_SCHEDULE_TIMEOUT, NULL, NULL, "mygpu", gpu->drm.dev);
-#endif
-}
-
-int mygpu_sched_init(struct mygpu_device *gpu)
-{
-	int err;
-
-	INIT_LIST_HEAD(&gpu->ended_jobs);
-	spin_lock_init(&gpu->ended_lock);
-	err = drmm_mutex_init(&gpu->drm, &gpu->reap_lock) ?: mygpu_sched_create(gpu);
-	return err ?: drmm_add_action_or_reset(&gpu->drm, mygpu_sched_fini, &gpu->sched);
-}
 
 static int mygpu_job_find_bos(struct mygpu_job *job, struct drm_file *file,
 			      const struct drm_mygpu_submit *args)
@@ -211,73 +64,42 @@ static int mygpu_job_add_in_syncs(struct mygpu_job *job, struct drm_file *file,
 	int err = 0;
 
 	for (u32 i = 0; i < args->in_sync_count && !err; i++) {
+		struct dma_fence *fence;
 		u32 handle;
 
 		if (get_user(handle, handles + i))
 			return -EFAULT;
-		err = drm_sched_job_add_syncobj_dependency(&job->base, file, handle, 0);
+		err = drm_syncobj_find_fence(file, handle, 0, 0, &fence);
+		if (!err)
+			err = drm_sched_job_add_dependency(&job->base, fence);
 	}
 	return err;
 }
 
-static int mygpu_job_lock_bos(struct mygpu_job *job, struct drm_exec *exec)
-{
-	drm_exec_until_all_locked(exec) {
-		for (u32 i = 0; i < job->desc.bo_count; i++) {
-			int err = drm_exec_prepare_obj(exec, &mygpu_job_bo(job, i)->shmem.base, 1);
-
-			drm_exec_retry_on_contention(exec);
-			if (err)
-				return err;
-		}
-	}
-	return 0;
-}
-
-/* On success the job is the scheduler's. */
-static int mygpu_job_push(struct mygpu_job *job, struct drm_syncobj *out_sync)
+/* Buffers are neither shared nor moved, so nothing needs the fence in their reservations. */
+static void mygpu_job_push(struct mygpu_job *job, struct drm_syncobj *out_sync)
 {
 	struct mygpu_file *client = job->client;
-	struct dma_fence *fence;
-	struct drm_exec exec;
-	int err;
 
-	drm_exec_init(&exec, DRM_EXEC_INTERRUPTIBLE_WAIT | DRM_EXEC_IGNORE_DUPLICATES,
-		      job->desc.bo_count);
-	err = mygpu_job_lock_bos(job, &exec);
-	if (err)
-		goto unlock;
+	kref_get(&client->ref);
+	atomic_inc(&client->live_jobs);
 
 	mutex_lock(&client->submit_lock);
 	drm_sched_job_arm(&job->base);
-	fence = &job->base.s_fence->finished;
-
-	/* A buffer has one file, whose jobs run in order, so nothing waits on these implicitly. */
-	for (u32 i = 0; i < job->desc.bo_count; i++)
-		dma_resv_add_fence(mygpu_job_bo(job, i)->shmem.base.resv, fence,
-				   DMA_RESV_USAGE_BOOKKEEP);
 	if (out_sync)
-		drm_syncobj_replace_fence(out_sync, fence);
-
-	atomic_inc(&client->live_jobs);
+		drm_syncobj_replace_fence(out_sync, &job->base.s_fence->finished);
 	drm_sched_entity_push_job(&job->base);
 	mutex_unlock(&client->submit_lock);
-unlock:
-	drm_exec_fini(&exec);
-	return err;
 }
 
+/* On success the job is the scheduler's. */
 static int mygpu_job_queue(struct mygpu_job *job, struct drm_file *file,
 			   const struct drm_mygpu_submit *args)
 {
 	struct drm_syncobj *out_sync = NULL;
 	int err;
 
-#ifdef MYGPU_SCHED_CLIENT_ID
-	err = drm_sched_job_init(&job->base, &job->client->entity, 1, job->client, file->client_id);
-#else
-	err = drm_sched_job_init(&job->base, &job->client->entity, 1, job->client);
-#endif
+	err = mygpu_sched_job_init(&job->base, &job->client->entity, file);
 	if (err)
 		return err;
 
@@ -287,11 +109,11 @@ static int mygpu_job_queue(struct mygpu_job *job, struct drm_file *file,
 	}
 	if (!err)
 		err = mygpu_job_add_in_syncs(job, file, args);
-	if (!err)
-		err = mygpu_job_push(job, out_sync);
 
 	if (err)
 		drm_sched_job_cleanup(&job->base);
+	else
+		mygpu_job_push(job, out_sync);
 	if (out_sync)
 		drm_syncobj_put(out_sync);
 	return err;
@@ -309,11 +131,13 @@ int mygpu_ioctl_submit(struct drm_device *drm, void *data, struct drm_file *file
 	if (READ_ONCE(gpu->lost))
 		return -EIO;
 
-	job = kzalloc(sizeof(*job), GFP_KERNEL_ACCOUNT);
+	err = mygpu_admit(file->driver_priv);
+	if (err)
+		return err;
+
+	job = mygpu_job_create(file->driver_priv);
 	if (!job)
 		return -ENOMEM;
-	job->gpu = gpu;
-	job->client = file->driver_priv;
 
 	err = mygpu_job_find_bos(job, file, args);
 	if (!err)

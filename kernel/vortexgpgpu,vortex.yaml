@@ -37,6 +37,13 @@ properties:
 
   dma-coherent: true
 
+  vortexgpgpu,memory-size:
+    $ref: /schemas/types.yaml#/definitions/uint64
+    description:
+      Bytes of memory that the cores have, from address 0. The registers give
+      only the width of an address. Needed where an access beyond the memory
+      hangs the bus, or reaches something else.
+
 required:
   - compatible
   - reg
@@ -51,4 +58,5 @@ examples:
         clocks = <&fabric_clock>;
         resets = <&fabric_reset 0>;
         dma-coherent;
+        vortexgpgpu,memory-size = /bits/ 64 <0x20000000>;
     };

@@ -9,62 +9,18 @@
 
 #include <fcntl.h>
 #include <limits.h>
-#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
-#include "client.h"
+#include "slow_job.h"
 
+#define CARD_NODE  "/dev/dri/card0"
 #define OTHER_USER 65534
 #define SECRET     0x5ec2e7u
 
-/* Long enough to be caught running. */
-#define SLOW_COUNT 60000000
-
 static const char *driver_directory, *device_name;
-
-struct slow_job {
-   int fd;
-   struct buffer code, args;
-   uint32_t sync;
-};
-
-static struct slow_job
-start_slow_job(void)
-{
-   int fd = open_device();
-   struct slow_job job = {fd, load_program(fd, PROGRAM_COUNT_DOWN), create_buffer(fd, 64, BOTH),
-                          create_sync(fd, 0)};
-   job.args.words[0] = SLOW_COUNT;
-   CHECK_EQUAL(submit_program(fd, &job.code, &job.args, 1, job.sync), 0);
-   CHECK_EQUAL(wait_sync(fd, job.sync, 0), ETIME);
-   return job;
-}
-
-static void
-end_slow_job(struct slow_job *job)
-{
-   destroy_buffer(job->fd, &job->code);
-   destroy_buffer(job->fd, &job->args);
-   close(job->fd);
-}
-
-static void
-check_device_is_clean(void)
-{
-   int fd = open_device();
-   CHECK_EQUAL(get_param(fd, MYGPU_PARAM_LOST), 0);
-   CHECK_EQUAL(get_param(fd, MYGPU_PARAM_MEMORY_USED), 0);
-
-   struct buffer args = create_buffer(fd, 64, BOTH);
-   CHECK_EQUAL(run_program(fd, PROGRAM_NUMBER_BLOCKS, &args, 3), 0);
-   CHECK_EQUAL(args.words[2], 3);
-   destroy_buffer(fd, &args);
-   close(fd);
-}
 
 /* With a file of its own, the second job would otherwise be free to overtake the first. */
 static void
@@ -75,17 +31,14 @@ in_syncs_order_jobs_across_files(void)
    CHECK_EQUAL(submit_program(slow.fd, &slow.code, &slow.args, 1, first), 0);
 
    int other = open_device();
-   struct drm_syncobj_handle shared = {.handle = first};
-   CHECK_EQUAL(call(slow.fd, DRM_IOCTL_SYNCOBJ_HANDLE_TO_FD, &shared), 0);
-   CHECK_EQUAL(call(other, DRM_IOCTL_SYNCOBJ_FD_TO_HANDLE, &shared), 0);
+   uint32_t shared = share_sync(slow.fd, first, other);
 
    struct drm_mygpu_submit second = {
-      .in_syncs = (uintptr_t)&shared.handle, .in_sync_count = 1, .out_sync = create_sync(other, 0)};
+      .in_syncs = (uintptr_t)&shared, .in_sync_count = 1, .out_sync = create_sync(other, 0)};
    CHECK_EQUAL(call(other, DRM_IOCTL_MYGPU_SUBMIT, &second), 0);
    CHECK_EQUAL(wait_sync(other, second.out_sync, FOREVER), 0);
    CHECK_EQUAL(wait_sync(slow.fd, first, 0), 0);
 
-   close(shared.fd);
    close(other);
    end_slow_job(&slow);
 }
@@ -104,29 +57,25 @@ commands_are_copied_at_submit(void)
    CHECK_EQUAL(data.words[16], 9);
    CHECK_EQUAL(data.words[32], 0);
 
-   CHECK_EQUAL(call(slow.fd, DRM_IOCTL_PRIME_HANDLE_TO_FD, &(struct drm_prime_handle){data.handle}),
-               EOPNOTSUPP);
+   /* Linux 6.1 gives the first without asking the driver. */
+   int error = call(slow.fd, DRM_IOCTL_PRIME_HANDLE_TO_FD, &(struct drm_prime_handle){data.handle});
+   CHECK(error == ENOSYS || error == EOPNOTSUPP);
    destroy_buffer(slow.fd, &data);
    end_slow_job(&slow);
 }
 
+/* Another file has the fence, so that it can tell how the job ended. */
 static void
-client_killed_mid_job(void)
+closing_lets_jobs_end(void)
 {
-   pid_t child = fork();
-   if (!child) {
-      struct slow_job slow = start_slow_job();
-      for (unsigned i = 0; i < 1000; i++)
-         submit_program(slow.fd, &slow.code, &slow.args, 1, slow.sync);
-      if (wait_sync(slow.fd, slow.sync, 0) == ETIME)
-         raise(SIGKILL);
-      _exit(1);
-   }
+   int other = open_device();
+   struct slow_job slow = start_slow_job();
+   uint32_t sync = share_sync(slow.fd, slow.sync, other);
 
-   int status;
-   CHECK_EQUAL(waitpid(child, &status, 0), child);
-   CHECK(WIFSIGNALED(status) && WTERMSIG(status) == SIGKILL);
-   check_device_is_clean();
+   CHECK_EQUAL(submit_launches(&slow, 4, slow.sync), 0);
+   end_slow_job(&slow);
+   CHECK_EQUAL(wait_sync(other, sync, FOREVER), 0);
+   close(other);
 }
 
 #define PROBE_SIZE (1 << 20)
@@ -197,6 +146,32 @@ one_user_at_a_time(void)
 }
 
 static void
+card_node_locks_nobody_out(void)
+{
+   struct drm_mygpu_bo_create create = {.size = 64, .flags = MYGPU_BO_DEVICE};
+   int card = open(CARD_NODE, O_RDWR);
+   CHECK(get_param(card, MYGPU_PARAM_LANES) > 0);
+
+   CHECK_EQUAL(seteuid(OTHER_USER), 0);
+   int held = open_device();
+   CHECK_EQUAL(seteuid(0), 0);
+
+   int late = open(CARD_NODE, O_RDWR);
+   CHECK(late >= 0);
+   close(late);
+   CHECK_EQUAL(call(card, DRM_IOCTL_MYGPU_BO_CREATE, &create), EBUSY);
+   CHECK_EQUAL(submit(card, (struct job){0}, 0), EBUSY);
+   close(held);
+
+   /* Once it has been used, it counts as any other file. */
+   CHECK_EQUAL(call(card, DRM_IOCTL_MYGPU_BO_CREATE, &create), 0);
+   CHECK_EQUAL(seteuid(OTHER_USER), 0);
+   CHECK(open(CLIENT_NODE, O_RDWR) < 0 && errno == EBUSY);
+   CHECK_EQUAL(seteuid(0), 0);
+   close(card);
+}
+
+static void
 unbind_with_files_open(void)
 {
    char path[PATH_MAX];
@@ -204,6 +179,8 @@ unbind_with_files_open(void)
    int unbind = open(path, O_WRONLY);
 
    struct slow_job slow = start_slow_job();
+   CHECK_EQUAL(submit_launches(&slow, ENDLESS_LAUNCHES, 0), 0);
+   CHECK_EQUAL(wait_sync(slow.fd, slow.sync, FOREVER), 0);
    for (unsigned i = 0; i < 1000; i++)
       CHECK_EQUAL(submit_program(slow.fd, &slow.code, &slow.args, 1, slow.sync), 0);
    CHECK_EQUAL(write(unbind, device_name, strlen(device_name)), strlen(device_name));
@@ -228,8 +205,9 @@ main(int argc, char **argv)
 
    RUN_CASE(in_syncs_order_jobs_across_files);
    RUN_CASE(commands_are_copied_at_submit);
-   RUN_CASE(client_killed_mid_job);
+   RUN_CASE(closing_lets_jobs_end);
    RUN_CASE(one_user_at_a_time);
+   RUN_CASE(card_node_locks_nobody_out);
    RUN_CASE(unbind_with_files_open);
    return end_tests();
 }

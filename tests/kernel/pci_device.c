@@ -5,11 +5,16 @@
  *
  * Runs QEMU with a socket as its file 3, and behind that socket plays a PCI device: the model,
  * with its registers in BAR 0. QEMU wants "-device x-pci-proxy-dev,fd=3" and shared guest memory.
+ *
+ * The guest works the bench by writing a line of text to configuration space, from CONTROL_OFFSET:
+ *
+ *    flash OPTIONS   the device has these options of MYGPU_SIM after its next reset
+ *    reset           as if its bitstream were loaded again
+ *    iommu ADDRESS   DMA goes through the IOMMU that has its root table there
  */
 
 #include <err.h>
 #include <linux/pci_regs.h>
-#include <pthread.h>
 #include <signal.h>
 #include <stdbool.h>
 #include <stdlib.h>
@@ -17,15 +22,17 @@
 #include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/socket.h>
+#include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include "mygpu/hw/mygpu_regs.h"
-#include "mygpu/sim/mygpu_sim.h"
 
-#define QEMU_FD     3
-#define MAX_REGIONS 8
-#define BAR_SIZE    0x2000u
+#include "board.h"
+
+#define QEMU_FD        3
+#define BAR_SIZE       0x2000u
+#define CONTROL_OFFSET 0x80u
 
 /* QEMU's vendor id, and a device id that it does not use. */
 #define PCI_IDS              0x56581234u
@@ -69,67 +76,11 @@ struct message {
    unsigned fd_count;
 };
 
-static struct mygpu_backend model;
-static void *dev;
+static struct bus bus;
 static uint32_t config[PCI_CFG_SPACE_SIZE / 4] = {
    [PCI_VENDOR_ID / 4] = PCI_IDS,
    [PCI_CLASS_REVISION / 4] = PCI_CLASS_3D_DISPLAY,
 };
-
-/*
- * The model runs the ring inside the doorbell's write, but a guest must run on meanwhile, as beside
- * a board. So a thread rings the doorbell, and until it is back, reads see the registers as they
- * were and other writes are dropped; the driver makes none except to stop a hung device.
- */
-static struct {
-   pthread_mutex_t lock;
-   pthread_cond_t changed;
-   bool busy;
-   uint32_t doorbell;
-   uint32_t last_read[BAR_SIZE / 4];
-} ring = {PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER};
-
-static void *
-run_ring(void *unused)
-{
-   pthread_mutex_lock(&ring.lock);
-   for (;;) {
-      while (!ring.busy)
-         pthread_cond_wait(&ring.changed, &ring.lock);
-      pthread_mutex_unlock(&ring.lock);
-      model.write_register(dev, MYGPU_REG_TAIL_HI, ring.doorbell);
-      pthread_mutex_lock(&ring.lock);
-      ring.busy = false;
-      pthread_cond_broadcast(&ring.changed);
-   }
-   return NULL;
-}
-
-static uint32_t
-read_register(uint32_t reg)
-{
-   pthread_mutex_lock(&ring.lock);
-   if (!ring.busy && model.read_register(dev, reg, &ring.last_read[reg / 4]))
-      errx(1, "the guest read register %#x, which does not exist", reg);
-   uint32_t value =
-      ring.busy && reg == MYGPU_REG_STATUS ? MYGPU_STATUS_BUSY : ring.last_read[reg / 4];
-   pthread_mutex_unlock(&ring.lock);
-   return value;
-}
-
-static void
-write_register(uint32_t reg, uint32_t value)
-{
-   pthread_mutex_lock(&ring.lock);
-   if (!ring.busy && reg == MYGPU_REG_TAIL_HI) {
-      ring.doorbell = value;
-      ring.busy = true;
-      pthread_cond_broadcast(&ring.changed);
-   } else if (!ring.busy && model.write_register(dev, reg, value)) {
-      errx(1, "the guest wrote register %#x, which does not exist", reg);
-   }
-   pthread_mutex_unlock(&ring.lock);
-}
 
 static uint32_t
 bar_register(uint64_t address)
@@ -149,44 +100,69 @@ read_config(uint32_t offset, uint32_t size)
    return value;
 }
 
+static void
+obey(const char *line)
+{
+   if (!strncmp(line, "flash ", strlen("flash ")))
+      setenv("MYGPU_SIM", line + strlen("flash "), 1);
+   else if (!strcmp(line, "reset"))
+      board_reset();
+   else if (!strncmp(line, "iommu ", strlen("iommu ")))
+      bus.iommu_root = strtoull(line + strlen("iommu "), NULL, 0);
+   else
+      errx(1, "the guest asked for \"%s\"", line);
+}
+
+static void
+write_control(uint32_t offset, uint32_t value, uint32_t size)
+{
+   static char line[PCI_CFG_SPACE_SIZE - CONTROL_OFFSET];
+
+   for (; size && offset < sizeof(line); size--, offset++, value >>= 8) {
+      line[offset] = (char)value;
+      if (line[offset] == '\n') {
+         line[offset] = '\0';
+         obey(line);
+      }
+   }
+}
+
 /* The bits of the BAR that stay zero tell the guest its size. */
 static void
-write_config(uint32_t offset, uint32_t value)
+write_config(uint32_t offset, uint32_t value, uint32_t size)
 {
    if (offset == PCI_COMMAND)
       config[offset / 4] = value & (PCI_COMMAND_MEMORY | PCI_COMMAND_MASTER);
    else if (offset == PCI_BASE_ADDRESS_0)
       config[offset / 4] = value & ~(BAR_SIZE - 1);
+   else if (offset >= CONTROL_OFFSET)
+      write_control(offset - CONTROL_OFFSET, value, size);
+
+   bus.is_master = config[PCI_COMMAND / 4] & PCI_COMMAND_MASTER;
+   board_set_bus(&bus);
 }
 
+/* The regions are all parts of one file, which stays mapped, as the board may be using it. */
 static void
 map_guest_memory(const struct message *message)
 {
-   static struct memory_map mapped;
-   static void *maps[MAX_REGIONS];
-   const struct memory_map *map = &message->map;
+   static uint8_t *memory;
+   struct stat file;
 
-   if (!memcmp(&mapped, map, sizeof(mapped)))
-      return;
-
-   pthread_mutex_lock(&ring.lock);
-   while (ring.busy)
-      pthread_cond_wait(&ring.changed, &ring.lock);
-
-   for (unsigned i = 0; i < MAX_REGIONS && maps[i]; i++) {
-      mygpu_sim_extras.unmap_host_memory(dev, mapped.addresses[i]);
-      munmap(maps[i], mapped.sizes[i]);
-      maps[i] = NULL;
+   if (!memory && message->fd_count) {
+      if (fstat(message->fds[0], &file))
+         err(1, "cannot size the guest's memory");
+      memory = mmap(NULL, file.st_size, PROT_READ | PROT_WRITE, MAP_SHARED, message->fds[0], 0);
+      if (memory == MAP_FAILED)
+         err(1, "cannot map the guest's memory");
    }
-   for (unsigned i = 0; i < message->fd_count; i++) {
-      maps[i] = mmap(NULL, map->sizes[i], PROT_READ | PROT_WRITE, MAP_SHARED, message->fds[i],
-                     (off_t)map->offsets[i]);
-      if (maps[i] == MAP_FAILED ||
-          mygpu_sim_extras.map_host_memory(dev, maps[i], map->sizes[i], map->addresses[i]))
-         errx(1, "cannot map the guest's memory");
+
+   bus.region_count = message->fd_count;
+   for (unsigned i = 0; i < bus.region_count; i++) {
+      bus.regions[i] = (struct host_range){memory + message->map.offsets[i],
+                                           message->map.addresses[i], message->map.sizes[i]};
    }
-   mapped = *map;
-   pthread_mutex_unlock(&ring.lock);
+   board_set_bus(&bus);
 }
 
 /* Returns false once QEMU has gone. */
@@ -232,18 +208,21 @@ serve(int socket, const struct message *message)
    case COMMAND_INTERRUPT_FDS:
       return;
    case COMMAND_CONFIG_WRITE:
-      write_config(message->config.offset, message->config.value);
+      write_config(message->config.offset, message->config.value, message->config.size);
       break;
    case COMMAND_CONFIG_READ:
       reply.value = read_config(message->config.offset, message->config.size);
       break;
    case COMMAND_BAR_WRITE:
-      write_register(bar_register(message->bar.address), message->bar.value);
+      board_write(bar_register(message->bar.address), message->bar.value);
       break;
    case COMMAND_BAR_READ:
-      reply.value = read_register(bar_register(message->bar.address));
+      reply.value = board_read(bar_register(message->bar.address));
       break;
    case COMMAND_RESET:
+      write_config(PCI_COMMAND, 0, 2);
+      write_config(PCI_BASE_ADDRESS_0, 0, 4);
+      board_reset();
       break;
    default:
       errx(1, "QEMU sent command %u", message->header.command);
@@ -282,10 +261,7 @@ main(int argc, char **argv)
 
    int socket;
    pid_t qemu = start_qemu(argv + 1, &socket);
-
-   pthread_t thread;
-   if (vx_dev_init(&model) || model.open(&dev) || pthread_create(&thread, NULL, run_ring, NULL))
-      errx(1, "cannot start the model");
+   board_reset();
 
    struct message message;
    while (receive(socket, &message)) {

@@ -6,6 +6,10 @@
 #include <linux/module.h>
 #include <linux/pci.h>
 #include <linux/platform_device.h>
+#include <linux/property.h>
+
+static unsigned long long memory_size;
+module_param(memory_size, ullong, 0);
 
 static struct pci_dev *bridge;
 static struct platform_device *gpu;
@@ -13,11 +17,16 @@ static struct platform_device *gpu;
 static int __init soc_init(void)
 {
 	struct resource window = { .flags = IORESOURCE_MEM };
+	const struct property_entry properties[] = {
+		PROPERTY_ENTRY_U64("vortexgpgpu,memory-size", memory_size),
+		{},
+	};
 	struct platform_device_info info = {
 		.name = "mygpu",
 		.res = &window,
 		.num_res = 1,
 		.dma_mask = DMA_BIT_MASK(64),
+		.properties = memory_size ? properties : NULL,
 	};
 	int err;
 
