@@ -62,8 +62,7 @@ nir_def *
 mygpu_nir_tex(nir_builder *b, unsigned stage, nir_def *u, nir_def *v, nir_def *level)
 {
    assert(stage < 2);
-   return nir_load_global_constant_bounded(b, 1, 32, u, v, level, .align_mul = 2,
-                                           .align_offset = stage);
+   return nir_tex_mygpu(b, u, v, level, .base = stage);
 }
 
 static bool

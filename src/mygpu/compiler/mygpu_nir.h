@@ -6,12 +6,6 @@
 
 #include "mygpu_compiler.h"
 
-/*
- * NIR has no intrinsic for tex, so it borrows one that no pass looks into, that has three sources,
- * and that diverges when they do. The stage is its alignment offset.
- */
-#define MYGPU_NIR_TEX nir_intrinsic_load_global_constant_bounded
-
 /* Leaves what instruction selection takes, with its divergence analysed. */
 void mygpu_prepare_nir(nir_shader *nir, bool lane_arguments);
 

@@ -331,8 +331,7 @@ tex(struct vxir_selector *s, nir_intrinsic_instr *intr)
    vxir_value v = vxir_get_int(s, source(intr, 1));
    vxir_value level = vxir_get_int(s, source(intr, 2));
 
-   return vxir_define(&s->b, MYGPU_OP_TEX, u, v, level, (int32_t)nir_intrinsic_align_offset(intr))
-      ->dst;
+   return vxir_define(&s->b, MYGPU_OP_TEX, u, v, level, (int32_t)nir_intrinsic_base(intr))->dst;
 }
 
 bool
@@ -379,7 +378,7 @@ vxir_select_intrinsic(struct vxir_selector *s, nir_intrinsic_instr *intr)
    case nir_intrinsic_ddy_coarse:
       derivative(s, intr, 1, intr->intrinsic == nir_intrinsic_ddy_coarse);
       return true;
-   case MYGPU_NIR_TEX:
+   case nir_intrinsic_tex_mygpu:
       vxir_set(s, result, tex(s, intr));
       return true;
    default:
