@@ -16,9 +16,9 @@ static const struct {
     "#version 330 compatibility\nvoid main() { gl_FragColor = vec4(0.2, 0.4, 0.6, 0.8); }"},
    {"OpenGL 3.3 core", HEADLESS_GL_3_3_CORE, "3.3 (Core Profile)",
     "#version 330 core\nout vec4 c; void main() { c = vec4(0.2, 0.4, 0.6, 0.8); }"},
-   {"OpenGL ES 2.0", HEADLESS_GLES_2, "OpenGL ES 3.0",
+   {"OpenGL ES 2.0", HEADLESS_GLES_2, "OpenGL ES 3.1",
     "#version 100\nvoid main() { gl_FragColor = vec4(0.2, 0.4, 0.6, 0.8); }"},
-   {"OpenGL ES 3.0", HEADLESS_GLES_3, "OpenGL ES 3.0",
+   {"OpenGL ES 3.0", HEADLESS_GLES_3, "OpenGL ES 3.1",
     "#version 300 es\nout highp vec4 c; void main() { c = vec4(0.2, 0.4, 0.6, 0.8); }"},
 };
 

@@ -18,6 +18,7 @@
  *   ddx, ddy and their fine and coarse forms; lanes 4n to 4n+3 are a quad, x in bit 0, y in bit 1
  *   mygpu_nir_tex()
  *   load_scratch, store_scratch, of 32 bits
+ *   load_warp_scratch_mygpu   where that scratch is: lane n has its byte 4i at 4 * (i * lanes + n)
  *   calls of functions with no parameters, which call none; values pass through scratch
  *
  * 8-bit and 16-bit values only pass between a load or store and a conversion. Loads with
@@ -76,6 +77,9 @@ extern const nir_shader_compiler_options mygpu_nir_options;
 /* Scalarizes and simplifies a shader of any stage, leaving intrinsics that it does not know alone.
  */
 void mygpu_optimize_nir(nir_shader *nir);
+
+/* The same, and moves the arrays that have an indirect index to scratch or to constant data. */
+void mygpu_lower_variables(nir_shader *nir);
 
 /* Changes the kernel. Says why and returns false if it cannot be compiled. */
 bool mygpu_compile(nir_shader *kernel, const struct mygpu_compile_options *options,

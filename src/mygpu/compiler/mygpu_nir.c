@@ -276,11 +276,10 @@ lower_divergence(nir_shader *nir, bool lane_arguments)
 }
 
 void
-mygpu_prepare_nir(nir_shader *nir, bool lane_arguments)
+mygpu_lower_variables(nir_shader *nir)
 {
    const nir_variable_mode temporaries = nir_var_function_temp | nir_var_shader_temp;
 
-   NIR_PASS(_, nir, mygpu_nir_embed_subroutines);
    NIR_PASS(_, nir, nir_lower_continue_constructs);
    NIR_PASS(_, nir, nir_lower_variable_initializers, temporaries);
    NIR_PASS(_, nir, nir_lower_global_vars_to_local);
@@ -292,6 +291,13 @@ mygpu_prepare_nir(nir_shader *nir, bool lane_arguments)
 
    mygpu_optimize_nir(nir);
    lower_arrays(nir);
+}
+
+void
+mygpu_prepare_nir(nir_shader *nir, bool lane_arguments)
+{
+   NIR_PASS(_, nir, mygpu_nir_embed_subroutines);
+   mygpu_lower_variables(nir);
    lower_late(nir);
    lower_divergence(nir, lane_arguments);
 }

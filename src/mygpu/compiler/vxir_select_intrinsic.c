@@ -350,6 +350,11 @@ vxir_select_intrinsic(struct vxir_selector *s, nir_intrinsic_instr *intr)
    case nir_intrinsic_load_subgroup_invocation:
       vxir_set(s, result, csr(s, MYGPU_CSR_LANE));
       return true;
+   case nir_intrinsic_load_warp_scratch_mygpu:
+      vxir_set(s, result,
+               vxir_op2(s, MYGPU_OP_SUB, VXIR_SCRATCH,
+                        vxir_op_imm(s, MYGPU_OP_SLL, csr(s, MYGPU_CSR_LANE), 2)));
+      return true;
    case nir_intrinsic_shader_clock:
       vxir_set(s, result, csr(s, MYGPU_CSR_CYCLES));
       return nir_def_components_read(&intr->def) == 1;

@@ -27,7 +27,12 @@
 #define MYGPU_SNAPPER 0x1.8p23f
 
 #define MYGPU_FRUSTUM_PLANES 6
-#define MYGPU_MAX_ATTRIBUTES 16
+/* Of a dispatch, and bytes of a work group. */
+#define MYGPU_MAX_GROUPS INT32_MAX
+#define MYGPU_MAX_SHARED (32 * 1024)
+
+/* A program has 16, but the edge flag is one more, and a vector of doubles may be two. */
+#define MYGPU_MAX_ATTRIBUTES PIPE_MAX_ATTRIBS
 #define MYGPU_MAX_UBOS       15
 #define MYGPU_MSAA_SAMPLES   4
 
@@ -103,6 +108,8 @@ struct mygpu_vertex_args {
    uint32_t first_vertex;
    uint32_t first_instance;
    uint32_t base_instance;
+   uint32_t base_vertex;
+   uint32_t draw_id;
    /* What an attribute with no buffer reads. */
    uint32_t zeros[4];
    struct mygpu_attribute_args attributes[];
@@ -334,6 +341,22 @@ struct mygpu_raster_args {
 
    struct mygpu_surface_args depth_stencil;
    struct mygpu_surface_args color[PIPE_MAX_COLOR_BUFS];
+};
+
+/* Runs the work groups from the first to launch.count, counting along x, then y, then z. */
+struct mygpu_compute_args {
+   struct mygpu_launch_args launch;
+   uint32_t first_group;
+   /* Of the grid's three sizes, which may be those that follow. */
+   uint32_t grid;
+   uint32_t direct_grid[3];
+};
+
+/* Folds tables of launch.count words into a buffer. */
+struct mygpu_tally_args {
+   struct mygpu_launch_args launch;
+   uint32_t buffer;
+   uint32_t tables, tables_end, table_stride;
 };
 
 struct mygpu_cycles_args {

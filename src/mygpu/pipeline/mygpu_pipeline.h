@@ -10,6 +10,8 @@
  *   stipple    carries the line stipple's count along strips, if need be
  *   raster     shades, tests and blends the pixels of each record
  *
+ * A dispatch launches the compute kernel, and then the tally kernel if blocks kept tables.
+ *
  * A key holds all the state that a kernel's code depends on. Keys are compared as bytes, so zero
  * them first.
  */
@@ -20,6 +22,7 @@
 
 #include "mygpu/pipeline/fragment/mygpu_tint.h"
 #include "mygpu/pipeline/stage/mygpu_known.h"
+#include "mygpu/pipeline/storage/mygpu_storage.h"
 #include "mygpu/pipeline/texture/mygpu_texture.h"
 #include "mygpu_args.h"
 
@@ -38,12 +41,14 @@ struct mygpu_shader_info {
    unsigned uniform_size;
    bool indirect_uniforms;
    struct mygpu_texture_usage textures;
+   struct mygpu_storage_usage storage;
    struct mygpu_tint tint;
    struct mygpu_known known;
 
    /* Offsets in the argument block, which ends with the uniforms. */
    unsigned ubos_offset;
    unsigned textures_offset;
+   unsigned storage_offset;
    unsigned uniforms_offset;
 };
 
@@ -157,6 +162,11 @@ struct mygpu_raster_key {
    bool affine;
 };
 
+struct mygpu_tally_key {
+   /* nir_atomic_op */
+   uint8_t op;
+};
+
 struct mygpu_box_key {
    /* 1, 2 or 4. */
    uint8_t element_size;
@@ -168,6 +178,7 @@ struct mygpu_box_key {
 struct mygpu_shader_source {
    nir_shader *nir;
    const struct mygpu_shader_info *info;
+   /* Those of the images follow. */
    const struct mygpu_texture_key *textures;
 };
 
@@ -183,8 +194,20 @@ nir_shader *mygpu_build_setup(const struct mygpu_setup_key *key, unsigned lanes)
 nir_shader *mygpu_build_stipple(void);
 nir_shader *mygpu_build_raster(const struct mygpu_shader_source *source,
                                const struct mygpu_raster_key *key, unsigned lanes);
+nir_shader *mygpu_build_compute(const struct mygpu_shader_source *source, unsigned lanes);
+nir_shader *mygpu_build_tally(const struct mygpu_tally_key *key, unsigned lanes);
 nir_shader *mygpu_build_box(const struct mygpu_box_key *key, unsigned lanes);
 nir_shader *mygpu_build_cycles(void);
+
+/* Work groups that are smaller than a warp fill one together. */
+unsigned mygpu_groups_per_warp(const nir_shader *nir, unsigned lanes);
+
+/* The vertices that a geometry shader has room for, for each primitive. */
+static inline unsigned
+mygpu_emitted_vertices(const nir_shader *nir)
+{
+   return MAX2(nir->info.gs.vertices_out, 1) * MAX2(nir->info.gs.invocations, 1);
+}
 
 /* How many points, lines or triangles a draw of so many vertices has. */
 unsigned mygpu_primitive_count(enum mesa_prim mode, unsigned vertices);

@@ -14,6 +14,7 @@ const char *const mygpu_kernel_names[MYGPU_KERNEL_KINDS] = {
    [MYGPU_KERNEL_VERTEX] = "vertex",   [MYGPU_KERNEL_GEOMETRY] = "geometry",
    [MYGPU_KERNEL_CAPTURE] = "capture", [MYGPU_KERNEL_SETUP] = "setup",
    [MYGPU_KERNEL_STIPPLE] = "stipple", [MYGPU_KERNEL_RASTER] = "raster",
+   [MYGPU_KERNEL_COMPUTE] = "compute", [MYGPU_KERNEL_TALLY] = "tally",
    [MYGPU_KERNEL_BOX] = "box",         [MYGPU_KERNEL_CYCLES] = "clock",
 };
 
@@ -90,6 +91,9 @@ mygpu_batch_use(struct mygpu_queue *queue, struct mygpu_use *use, struct mygpu_r
    use->last_launch = batch->next.number;
    use->phases |= BITFIELD_BIT(batch->next.phase);
    if (write) {
+      /* Shared launches change places, so one that writes may come to follow any other. */
+      batch->next.after_flush |=
+         queue->ws->info.cores > 1 && mygpu_kind_is_shared(batch->next.phase);
       use->last_write = batch->next.number;
       use->writing_phases |= BITFIELD_BIT(batch->next.phase);
    }
@@ -187,8 +191,6 @@ emit_alone(struct mygpu_queue *queue, const struct mygpu_launch *launch)
       .count = launch->count,
    };
 
-   if (launch->after_flush)
-      mygpu_queue_flush_stores(queue);
    emit_launch(queue, launch, launch->args, launch->blocks);
 }
 
@@ -273,7 +275,7 @@ emit_phase(struct mygpu_queue *queue, struct util_dynarray *launches, unsigned p
    /* A phase reads what earlier ones left in the workspace, and so may the launches of some. */
    bool chained = phase != MYGPU_LAST_PHASE && !mygpu_kind_is_shared(phase);
    for (bool is_first = true; launch < end; is_first = false) {
-      if (several_cores && (is_first || chained))
+      if (launch->after_flush || (several_cores && (is_first || chained)))
          mygpu_queue_flush_stores(queue);
 
       if (launch->shared)

@@ -3,19 +3,21 @@
 /* What the driver tells the state tracker that it can do. */
 
 #include "mygpu/layout/mygpu_layout.h"
-#include "mygpu/pipeline/texture/mygpu_texture.h"
+#include "mygpu/pipeline/storage/mygpu_storage.h"
 #include "util/u_screen.h"
 
 #include "mygpu_screen.h"
 
-#define MAX_VARYINGS 32
+#define MAX_ATTRIBUTES  16
+#define MAX_VARYINGS    32
+#define MAX_INVOCATIONS 1024
 
 static int
 mygpu_get_shader_param(struct pipe_screen *pscreen, enum pipe_shader_type stage,
                        enum pipe_shader_cap param)
 {
    if (stage != PIPE_SHADER_VERTEX && stage != PIPE_SHADER_GEOMETRY &&
-       stage != PIPE_SHADER_FRAGMENT)
+       stage != PIPE_SHADER_FRAGMENT && stage != PIPE_SHADER_COMPUTE)
       return 0;
 
    switch (param) {
@@ -27,7 +29,7 @@ mygpu_get_shader_param(struct pipe_screen *pscreen, enum pipe_shader_type stage,
    case PIPE_SHADER_CAP_MAX_CONTROL_FLOW_DEPTH:
       return 1024;
    case PIPE_SHADER_CAP_MAX_INPUTS:
-      return stage == PIPE_SHADER_VERTEX ? MYGPU_MAX_ATTRIBUTES : MAX_VARYINGS;
+      return stage == PIPE_SHADER_VERTEX ? MAX_ATTRIBUTES : MAX_VARYINGS;
    case PIPE_SHADER_CAP_MAX_OUTPUTS:
       return stage == PIPE_SHADER_FRAGMENT ? PIPE_MAX_COLOR_BUFS : MAX_VARYINGS;
    case PIPE_SHADER_CAP_MAX_CONST_BUFFER0_SIZE:
@@ -39,6 +41,10 @@ mygpu_get_shader_param(struct pipe_screen *pscreen, enum pipe_shader_type stage,
    case PIPE_SHADER_CAP_MAX_TEXTURE_SAMPLERS:
    case PIPE_SHADER_CAP_MAX_SAMPLER_VIEWS:
       return MYGPU_MAX_TEXTURES;
+   case PIPE_SHADER_CAP_MAX_SHADER_BUFFERS:
+      return MYGPU_MAX_BUFFERS;
+   case PIPE_SHADER_CAP_MAX_SHADER_IMAGES:
+      return MYGPU_MAX_IMAGES;
    case PIPE_SHADER_CAP_SUPPORTED_IRS:
       return BITFIELD_BIT(PIPE_SHADER_IR_NIR);
    case PIPE_SHADER_CAP_CONT_SUPPORTED:
@@ -52,12 +58,36 @@ mygpu_get_shader_param(struct pipe_screen *pscreen, enum pipe_shader_type stage,
    }
 }
 
+static int
+mygpu_get_compute_param(struct pipe_screen *pscreen, enum pipe_shader_ir ir,
+                        enum pipe_compute_cap param, void *out)
+{
+   static const struct {
+      unsigned count;
+      uint64_t values[3];
+   } limits[] = {
+      [PIPE_COMPUTE_CAP_GRID_DIMENSION] = {1, {3}},
+      [PIPE_COMPUTE_CAP_MAX_GRID_SIZE] = {3, {UINT16_MAX, UINT16_MAX, UINT16_MAX}},
+      [PIPE_COMPUTE_CAP_MAX_BLOCK_SIZE] = {3, {MAX_INVOCATIONS, MAX_INVOCATIONS, 64}},
+      [PIPE_COMPUTE_CAP_MAX_THREADS_PER_BLOCK] = {1, {MAX_INVOCATIONS}},
+      [PIPE_COMPUTE_CAP_MAX_LOCAL_SIZE] = {1, {MYGPU_MAX_SHARED}},
+   };
+
+   if (param >= ARRAY_SIZE(limits))
+      return 0;
+
+   size_t size = limits[param].count * sizeof(uint64_t);
+   if (out)
+      memcpy(out, limits[param].values, size);
+   return size;
+}
+
 static void
 init_shader_caps(struct pipe_caps *caps)
 {
    caps->glsl_feature_level = 330;
    caps->glsl_feature_level_compatibility = 330;
-   caps->essl_feature_level = 300;
+   caps->essl_feature_level = 310;
    caps->max_varyings = MAX_VARYINGS;
    caps->max_geometry_output_vertices = 256;
    caps->max_geometry_total_output_components = 1024;
@@ -77,6 +107,12 @@ init_shader_caps(struct pipe_caps *caps)
    caps->fs_face_is_integer_sysval = true;
    caps->shader_stencil_export = true;
    caps->vs_layer_viewport = true;
+
+   caps->compute = true;
+   caps->shader_buffer_offset_alignment = 4;
+   caps->image_load_formatted = true;
+   caps->image_store_formatted = true;
+   caps->robust_buffer_access_behavior = true;
 }
 
 static void
@@ -87,6 +123,11 @@ init_vertex_caps(struct pipe_caps *caps)
    caps->primitive_restart_fixed_index = true;
    caps->vertex_element_instance_divisor = true;
    caps->start_instance = true;
+   caps->draw_indirect = true;
+   caps->multi_draw_indirect = true;
+   caps->multi_draw_indirect_params = true;
+   caps->draw_parameters = true;
+   caps->max_vertex_buffers = PIPE_MAX_ATTRIBS;
    caps->quads_follow_provoking_vertex_convention = true;
    caps->vertex_color_clamped = true;
    caps->vertex_color_unclamped = true;
@@ -114,6 +155,7 @@ init_raster_caps(struct pipe_caps *caps)
 
    caps->max_render_targets = PIPE_MAX_COLOR_BUFS;
    caps->max_dual_source_render_targets = 1;
+   caps->framebuffer_no_attachment = true;
    caps->mixed_framebuffer_sizes = true;
    caps->mixed_color_depth_bits = true;
    caps->blend_equation_separate = true;
@@ -141,6 +183,9 @@ init_texture_caps(struct pipe_caps *caps)
    caps->max_texel_buffer_elements = 1 << 24;
    caps->texture_buffer_offset_alignment = 16;
    caps->max_texture_gather_components = 4;
+   caps->min_texture_gather_offset = -32;
+   caps->max_texture_gather_offset = 31;
+   caps->texture_gather_sm5 = true;
    caps->max_texture_anisotropy = 16;
    caps->max_texture_lod_bias = 16;
 
@@ -172,6 +217,7 @@ mygpu_init_caps(struct mygpu_screen *screen)
    struct pipe_caps *caps = (struct pipe_caps *)&screen->base.caps;
 
    screen->base.get_shader_param = mygpu_get_shader_param;
+   screen->base.get_compute_param = mygpu_get_compute_param;
    u_init_pipe_screen_caps(&screen->base, 1);
 
    caps->dmabuf = 0;

@@ -153,16 +153,14 @@ emit_buffer(struct mygpu_context *ctx, const struct mygpu_capture_layout *layout
    };
 }
 
-/* A program may read a persistent mapping without telling the driver. */
 static void
 update_persistent_maps(struct mygpu_context *ctx)
 {
    for (unsigned i = 0; i < ctx->capture_target_count; i++) {
       const struct pipe_stream_output_target *target = ctx->capture_targets[i];
 
-      if (target && mygpu_resource(target->buffer)->persistent_maps)
-         mygpu_resource_fetch(mygpu_context_queue(ctx), mygpu_resource(target->buffer),
-                              target_range(target));
+      if (target)
+         mygpu_fetch_if_mapped(mygpu_context_queue(ctx), target->buffer, target_range(target));
    }
 }
 

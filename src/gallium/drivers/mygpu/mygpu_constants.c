@@ -6,8 +6,6 @@
 
 #include "mygpu_shader.h"
 
-#define VECTOR_SIZE 16
-
 static void
 set_uniforms(struct pipe_context *pctx, struct util_dynarray *uniforms,
              const struct pipe_constant_buffer *cb)
@@ -40,6 +38,13 @@ mygpu_set_constant_buffer(struct pipe_context *pctx, enum pipe_shader_type type,
       ctx->dirty |= MYGPU_DIRTY_KNOWN;
 }
 
+/* A vector of zeros at the end is what a load out of range, or from no buffer, reads. */
+static unsigned
+padding_size(const struct mygpu_shader_info *info)
+{
+   return info->ubo_count || info->storage.buffers ? MYGPU_VECTOR_SIZE : 0;
+}
+
 unsigned
 mygpu_uniforms_size(const struct mygpu_stage_state *stage)
 {
@@ -49,8 +54,7 @@ mygpu_uniforms_size(const struct mygpu_stage_state *stage)
    if (info->indirect_uniforms)
       size = MAX2(size, align(stage->uniforms.size, 4));
 
-   /* A vector of zeros at the end is what a load out of range, or from no buffer, reads. */
-   return info->ubo_count ? size + VECTOR_SIZE : size;
+   return size + padding_size(info);
 }
 
 static struct mygpu_ubo_args
@@ -74,7 +78,7 @@ mygpu_emit_constants(struct mygpu_queue *queue, const struct mygpu_stage_state *
    const struct mygpu_shader_info *info = &stage->shader->info;
    char *uniforms = (char *)args.cpu + info->uniforms_offset;
    unsigned size = mygpu_uniforms_size(stage);
-   unsigned padding = info->ubo_count ? VECTOR_SIZE : 0;
+   unsigned padding = padding_size(info);
    unsigned copied = MIN2(size - padding, stage->uniforms.size);
 
    if (copied)

@@ -46,7 +46,8 @@ mygpu_fence_server_sync(struct pipe_context *pctx, struct pipe_fence_handle *fen
 {
 }
 
-/* Draws that share a launch do not see each other's pixels. */
+/* Within a batch, launches change places and share a view of memory. The next starts with a flush.
+ */
 static void
 mygpu_barrier(struct pipe_context *pctx, unsigned flags)
 {
@@ -79,6 +80,7 @@ static void
 release_stage(struct mygpu_stage_state *stage)
 {
    mygpu_release_texture_bindings(&stage->textures);
+   mygpu_release_storage_bindings(&stage->storage);
    for (unsigned i = 0; i < MYGPU_MAX_UBOS; i++)
       pipe_resource_reference(&stage->ubos[i].buffer, NULL);
    util_dynarray_fini(&stage->uniforms);
@@ -121,12 +123,14 @@ init_functions(struct pipe_context *pctx)
    mygpu_init_blit_functions(pctx);
    mygpu_init_capture_functions(pctx);
    mygpu_init_clear_functions(pctx);
+   mygpu_init_compute_functions(pctx);
    mygpu_init_constant_functions(pctx);
    mygpu_init_draw_functions(pctx);
    mygpu_init_framebuffer_functions(pctx);
    mygpu_init_query_functions(pctx);
    mygpu_init_rasterizer_functions(pctx);
    mygpu_init_shader_functions(pctx);
+   mygpu_init_storage_functions(pctx);
    mygpu_init_texture_functions(pctx);
    mygpu_init_transfer_functions(pctx);
    mygpu_init_vertex_functions(pctx);

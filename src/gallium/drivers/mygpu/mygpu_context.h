@@ -8,6 +8,7 @@
 
 #include "mygpu_resource.h"
 #include "mygpu_screen.h"
+#include "mygpu_storage_state.h"
 #include "mygpu_texture_state.h"
 
 /* Which of the draw's kernels, and arguments derived from state, must be worked out again. */
@@ -26,12 +27,14 @@ enum mygpu_dirty {
 struct mygpu_stage_state {
    struct mygpu_shader *shader;
    struct mygpu_texture_bindings textures;
+   struct mygpu_storage_bindings storage;
    /* The first is the default block, which is read from its copy in uniforms. */
    struct pipe_constant_buffer ubos[MYGPU_MAX_UBOS];
    struct util_dynarray uniforms;
 
    struct mygpu_kernel *kernel;
-   struct mygpu_texture_key texture_keys[MYGPU_MAX_TEXTURES];
+   /* Those of the images follow those of the textures in use. */
+   struct mygpu_texture_key texture_keys[MYGPU_MAX_TEXTURES + MYGPU_MAX_IMAGES];
 };
 
 struct mygpu_vertex_elements {
@@ -111,9 +114,14 @@ mygpu_context_queue(struct mygpu_context *ctx)
 static inline void
 mygpu_dirty_textures(struct mygpu_context *ctx, enum pipe_shader_type stage)
 {
-   ctx->dirty |= stage == PIPE_SHADER_VERTEX     ? MYGPU_DIRTY_VERTEX
-                 : stage == PIPE_SHADER_GEOMETRY ? MYGPU_DIRTY_GEOMETRY
-                                                 : MYGPU_DIRTY_FRAGMENT;
+   /* A dispatch always picks its kernel anew. */
+   static const enum mygpu_dirty dirty[PIPE_SHADER_TYPES] = {
+      [PIPE_SHADER_VERTEX] = MYGPU_DIRTY_VERTEX,
+      [PIPE_SHADER_GEOMETRY] = MYGPU_DIRTY_GEOMETRY,
+      [PIPE_SHADER_FRAGMENT] = MYGPU_DIRTY_FRAGMENT,
+   };
+
+   ctx->dirty |= dirty[stage];
 }
 
 struct pipe_context *mygpu_context_create(struct pipe_screen *screen, void *priv, unsigned flags);
@@ -128,6 +136,7 @@ void mygpu_init_blend_functions(struct pipe_context *pctx);
 void mygpu_init_blit_functions(struct pipe_context *pctx);
 void mygpu_init_capture_functions(struct pipe_context *pctx);
 void mygpu_init_clear_functions(struct pipe_context *pctx);
+void mygpu_init_compute_functions(struct pipe_context *pctx);
 void mygpu_init_constant_functions(struct pipe_context *pctx);
 void mygpu_init_draw_functions(struct pipe_context *pctx);
 void mygpu_init_framebuffer_functions(struct pipe_context *pctx);

@@ -113,3 +113,11 @@ mygpu_resource_fetch(struct mygpu_queue *queue, struct mygpu_resource *resource,
    mygpu_queue_reclaim(queue);
    return requested;
 }
+
+void
+mygpu_fetch_if_mapped(struct mygpu_queue *queue, struct pipe_resource *buffer,
+                      struct mygpu_range range)
+{
+   if (buffer && mygpu_resource(buffer)->persistent_maps)
+      mygpu_resource_fetch(queue, mygpu_resource(buffer), range);
+}

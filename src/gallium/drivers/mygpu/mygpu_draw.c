@@ -4,6 +4,7 @@
 
 #include "mygpu_draw.h"
 
+#include "util/u_draw.h"
 #include "util/u_inlines.h"
 
 #include "mygpu_debug.h"
@@ -16,6 +17,8 @@
 struct stages {
    bool geometry;
    bool raster;
+   /* A shader before the rasterizer writes to memory. */
+   bool side_effects;
    /* NULL if not needed. */
    struct mygpu_kernel *capture;
    struct mygpu_kernel *stipple;
@@ -73,15 +76,22 @@ update_raster_stages(struct mygpu_context *ctx, struct stages *stages)
    return update_if_dirty(ctx, MYGPU_DIRTY_RASTER | MYGPU_DIRTY_FRAGMENT, mygpu_update_raster);
 }
 
-/* Leaves neither raster nor capture set if the draw would have no effect. */
+static bool
+has_effect(const struct stages *stages)
+{
+   return stages->raster || stages->capture || stages->side_effects;
+}
+
 static bool
 update_stages(struct mygpu_context *ctx, struct stages *stages)
 {
    const struct mygpu_shader *geometry = ctx->stage[PIPE_SHADER_GEOMETRY].shader;
 
    *stages = (struct stages){.geometry = geometry};
-   if (geometry && !geometry->nir->info.gs.vertices_out)
-      return true;
+   for (unsigned stage = 0; stage < PIPE_SHADER_FRAGMENT; stage++) {
+      const struct mygpu_shader *shader = ctx->stage[stage].shader;
+      stages->side_effects |= shader && mygpu_has_side_effects(&shader->info.storage);
+   }
 
    if (!ctx->rasterizer->rasterizer_discard && ctx->stage[PIPE_SHADER_FRAGMENT].shader &&
        !update_raster_stages(ctx, stages))
@@ -95,7 +105,7 @@ update_stages(struct mygpu_context *ctx, struct stages *stages)
          return false;
    }
 
-   if (!stages->raster && !stages->capture)
+   if (!has_effect(stages))
       return true;
    return update_if_dirty(ctx, MYGPU_DIRTY_VERTEX, mygpu_update_vertex) &&
           (!geometry || update_if_dirty(ctx, MYGPU_DIRTY_GEOMETRY, mygpu_update_geometry));
@@ -124,7 +134,7 @@ vertex_size(const struct mygpu_context *ctx)
 static uint32_t
 capacity(const struct mygpu_context *ctx, enum pipe_shader_type stage)
 {
-   return mygpu_launch_capacity(ctx->screen, ctx->stage[stage].shader->info.cost);
+   return mygpu_launch_capacity(ctx->screen, ctx->stage[stage].shader->variants.cost);
 }
 
 static bool
@@ -138,7 +148,7 @@ launch_instances(struct mygpu_context *ctx, const struct stages *stages,
    uint32_t at_once = PIECE_PRIMITIVES;
 
    if (stages->geometry) {
-      at_once /= ctx->stage[PIPE_SHADER_GEOMETRY].shader->nir->info.gs.vertices_out;
+      at_once /= mygpu_emitted_vertices(ctx->stage[PIPE_SHADER_GEOMETRY].shader->nir);
       at_once = MIN2(at_once, capacity(ctx, PIPE_SHADER_GEOMETRY));
    }
    if (own_vertices)
@@ -175,6 +185,11 @@ launch_draw(struct mygpu_context *ctx, const struct stages *stages, const struct
       launched = launch_instances(ctx, stages, draw, first, count);
    }
    launched &= !mygpu_context_queue(ctx)->upload_failed;
+   for (unsigned i = 0; i <= PIPE_SHADER_FRAGMENT; i++) {
+      if (ctx->stage[i].shader)
+         mygpu_fetch_mapped_storage(mygpu_context_queue(ctx), &ctx->stage[i].storage,
+                                    &ctx->stage[i].shader->info.storage);
+   }
    mygpu_trim_workspaces(ctx->screen);
    mygpu_queue_unlock(mygpu_context_queue(ctx));
    return launched;
@@ -182,16 +197,17 @@ launch_draw(struct mygpu_context *ctx, const struct stages *stages, const struct
 
 static void
 draw_range(struct mygpu_context *ctx, const struct pipe_draw_info *info,
-           const struct pipe_draw_start_count_bias *range)
+           const struct pipe_draw_start_count_bias *range, unsigned id)
 {
    struct mygpu_draw draw;
    struct stages stages;
 
    if (mygpu_begin_draw(ctx, info, range, &draw)) {
+      draw.id = id;
       mygpu_count(MYGPU_STAT_DRAWS, 1);
       set_input_assembly(ctx, &draw);
       if (!update_stages(ctx, &stages) ||
-          ((stages.raster || stages.capture) && !launch_draw(ctx, &stages, &draw)))
+          (has_effect(&stages) && !launch_draw(ctx, &stages, &draw)))
          mygpu_report_skipped(ctx, "draw");
    }
    mygpu_end_draw(&draw);
@@ -205,6 +221,11 @@ mygpu_draw_vbo(struct pipe_context *pctx, const struct pipe_draw_info *info, uns
    struct mygpu_context *ctx = mygpu_context(pctx);
    struct pipe_draw_start_count_bias captured = {0};
 
+   if (indirect && indirect->buffer) {
+      util_draw_indirect(pctx, info, drawid_offset, indirect);
+      return;
+   }
+
    if (indirect && indirect->count_from_stream_output) {
       captured.count = mygpu_captured_vertices(pctx, indirect->count_from_stream_output);
       ranges = &captured;
@@ -213,7 +234,7 @@ mygpu_draw_vbo(struct pipe_context *pctx, const struct pipe_draw_info *info, uns
 
    if (ctx->stage[PIPE_SHADER_VERTEX].shader && mygpu_condition_allows(ctx)) {
       for (unsigned i = 0; i < range_count; i++)
-         draw_range(ctx, info, &ranges[i]);
+         draw_range(ctx, info, &ranges[i], drawid_offset + (info->increment_draw_id ? i : 0));
    }
 
    if (info->index_size && info->take_index_buffer_ownership) {

@@ -14,6 +14,9 @@
 
 struct mygpu_draw {
    const struct pipe_draw_info *info;
+   uint32_t id;
+   int32_t base_vertex;
+
    /* Of one instance. */
    uint32_t primitives;
    uint32_t shaded_vertices;

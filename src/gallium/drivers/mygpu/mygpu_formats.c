@@ -28,6 +28,13 @@ is_stencil_view(enum pipe_format format)
    return format == PIPE_FORMAT_X24S8_UINT || format == PIPE_FORMAT_X32_S8X24_UINT;
 }
 
+static bool
+is_shader_image(enum pipe_format format)
+{
+   return mygpu_format_can_pack(format) && !util_format_is_srgb(format) &&
+          util_is_power_of_two_nonzero(util_format_get_blocksize(format));
+}
+
 static unsigned
 buffer_bindings(enum pipe_format format)
 {
@@ -38,6 +45,8 @@ buffer_bindings(enum pipe_format format)
       if (!util_format_is_scaled(format))
          bindings |= PIPE_BIND_SAMPLER_VIEW;
    }
+   if (is_shader_image(format))
+      bindings |= PIPE_BIND_SHADER_IMAGE;
    if (format == PIPE_FORMAT_R8_UINT || format == PIPE_FORMAT_R16_UINT ||
        format == PIPE_FORMAT_R32_UINT)
       bindings |= PIPE_BIND_INDEX_BUFFER;
@@ -65,6 +74,7 @@ image_bindings(enum pipe_format format)
       return PIPE_BIND_SAMPLER_VIEW;
 
    return PIPE_BIND_SAMPLER_VIEW | PIPE_BIND_RENDER_TARGET |
+          (is_shader_image(format) ? PIPE_BIND_SHADER_IMAGE : 0) |
           (util_format_is_pure_integer(format) ? 0 : PIPE_BIND_BLENDABLE);
 }
 
@@ -88,8 +98,9 @@ mygpu_is_format_supported(struct pipe_screen *pscreen, enum pipe_format format,
                        (target != PIPE_TEXTURE_2D && target != PIPE_TEXTURE_2D_ARRAY)))
       return false;
 
+   /* This asks after a framebuffer with no attachments. */
    if (format == PIPE_FORMAT_NONE)
-      return false;
+      return bindings == PIPE_BIND_RENDER_TARGET;
 
    unsigned supported = target == PIPE_BUFFER ? buffer_bindings(format) : image_bindings(format);
 

@@ -82,7 +82,7 @@ mygpu_update_geometry(struct mygpu_context *ctx)
    key.input_slots = ctx->stage[PIPE_SHADER_VERTEX].shader->info.outputs;
    key.assembly = ctx->input_assembly;
    key.clamp_color = ctx->rasterizer->clamp_vertex_color;
-   return mygpu_select_kernel(ctx, PIPE_SHADER_GEOMETRY, &key);
+   return mygpu_select_kernel(ctx, PIPE_SHADER_GEOMETRY, &key, sizeof(key));
 }
 
 bool
@@ -91,7 +91,7 @@ mygpu_launch_geometry(struct mygpu_context *ctx, struct mygpu_piece *piece)
    struct mygpu_stage_state *stage = &ctx->stage[PIPE_SHADER_GEOMETRY];
    struct mygpu_piece emitted = {
       .draw = piece->draw,
-      .count = piece->count * stage->shader->nir->info.gs.vertices_out,
+      .count = piece->count * mygpu_emitted_vertices(stage->shader->nir),
       .after_geometry = true,
    };
 
@@ -113,7 +113,8 @@ mygpu_launch_geometry(struct mygpu_context *ctx, struct mygpu_piece *piece)
       .output = output.vertices,
       .output_strip_lengths = output.strip_lengths,
    };
-   mygpu_launch_items(ctx->screen, stage->kernel, slice, piece->count);
+   mygpu_launch_items(ctx->screen, stage->kernel, slice,
+                      piece->count * MAX2(stage->shader->nir->info.gs.invocations, 1));
 
    *piece = emitted;
    return true;

@@ -72,6 +72,7 @@ choose_vertices(struct mygpu_context *ctx, const void *indices, unsigned count, 
    draw->source = close ? MYGPU_BY_INDEX : MYGPU_BY_POSITION;
    draw->shaded_vertices = close ? max - min + 1 : count;
    draw->min_index = close ? min : 0;
+   draw->base_vertex = bias;
    draw->first_vertex = draw->min_index + bias;
    draw->min_vertex = min + bias;
    draw->max_vertex = max + bias;
@@ -144,10 +145,12 @@ mygpu_begin_draw(struct mygpu_context *ctx, const struct pipe_draw_info *info,
    bool has_work = draw->primitives && info->instance_count &&
                    (!info->index_size || begin_indexed(ctx, range, draw));
 
-   const struct mygpu_shader_info *shader = &ctx->stage[PIPE_SHADER_VERTEX].shader->info;
-   if ((uint64_t)draw->shaded_vertices * mygpu_vertex_size(shader->outputs) >
+   /* A shader with side effects must see no vertex but those of the primitives. */
+   const struct mygpu_shader *shader = ctx->stage[PIPE_SHADER_VERTEX].shader;
+   if ((info->index_size && mygpu_has_side_effects(&shader->info.storage)) ||
+       (uint64_t)draw->shaded_vertices * mygpu_vertex_size(shader->info.outputs) >
           MYGPU_VERTEX_BYTES_AT_ONCE ||
-       draw->shaded_vertices > mygpu_launch_capacity(ctx->screen, shader->cost)) {
+       draw->shaded_vertices > mygpu_launch_capacity(ctx->screen, shader->variants.cost)) {
       draw->source = MYGPU_BY_PRIMITIVE;
       draw->first_vertex -= draw->min_index;
    }

@@ -190,6 +190,7 @@ create_variant(struct mygpu_screen *screen, const struct mygpu_variants *variant
    variant->key = (struct variant_key){variant->bytes, key->size};
    variant->kernel.kind = variants->kind;
    variant->kernel.cost = variants->cost;
+   variant->kernel.serial = variants->serial;
 
    if (!find_binary(screen, variants, key, &binary)) {
       mesa_loge("mygpu: cannot compile a %s kernel", mygpu_kernel_names[variants->kind]);
@@ -207,14 +208,17 @@ static void
 report_to_shader_db(struct util_debug_callback *debug, const struct mygpu_kernel *kernel)
 {
    const struct mygpu_kernel_info *info = &kernel->info;
-   const char *name = kernel->kind == MYGPU_KERNEL_VERTEX     ? "VS"
-                      : kernel->kind == MYGPU_KERNEL_GEOMETRY ? "GS"
-                                                              : "FS";
+   static const char *const stages[MYGPU_KERNEL_KINDS] = {
+      [MYGPU_KERNEL_VERTEX] = "VS",
+      [MYGPU_KERNEL_GEOMETRY] = "GS",
+      [MYGPU_KERNEL_RASTER] = "FS",
+      [MYGPU_KERNEL_COMPUTE] = "CS",
+   };
 
    util_debug_message(debug, SHADER_INFO,
                       "%s shader: %u inst, %u loops, %u int regs, %u float regs, %u scratch, "
                       "%u:%u spills:fills",
-                      name, info->instructions, info->loops, info->int_registers,
+                      stages[kernel->kind], info->instructions, info->loops, info->int_registers,
                       info->float_registers, info->scratch_size, info->spills, info->fills);
 }
 

@@ -16,6 +16,7 @@ struct mygpu_kernel {
    enum mygpu_kernel_kind kind;
    /* As in its variants. */
    uint32_t cost;
+   bool serial;
    struct mygpu_memory code;
    struct mygpu_kernel_info info;
 };
@@ -27,8 +28,9 @@ struct mygpu_variants {
    /* Names the source in the disk cache. */
    blake3_hash source;
    enum mygpu_kernel_kind kind;
-   /* That of the shader, or 0. */
+   /* That of the shader, or 0. It counts once for each core if one warp must do all the work. */
    uint32_t cost;
+   bool serial;
    nir_shader *(*build)(const struct mygpu_variants *variants, const void *key, unsigned lanes);
 };
 

@@ -106,13 +106,19 @@ mygpu_launch_capacity(const struct mygpu_screen *screen, uint32_t cost)
    return CLAMP(invocations, screen->warps * info->lanes, 0x1p31f);
 }
 
+unsigned
+mygpu_kernel_warps(const struct mygpu_screen *screen, const struct mygpu_kernel *kernel)
+{
+   return kernel->serial ? 1 : screen->warps;
+}
+
 static unsigned
 most_blocks(const struct mygpu_screen *screen, const struct mygpu_kernel *kernel)
 {
-   bool shared =
-      kernel->info.lane_arguments && kernel->info.scratch_size <= SHARED_SCRATCH / SHARED_BLOCKS;
+   bool shared = kernel->info.lane_arguments && !kernel->serial &&
+                 kernel->info.scratch_size <= SHARED_SCRATCH / SHARED_BLOCKS;
 
-   return MAX2(screen->warps, shared ? SHARED_BLOCKS : 0);
+   return MAX2(mygpu_kernel_warps(screen, kernel), shared ? SHARED_BLOCKS : 0);
 }
 
 struct mygpu_slice

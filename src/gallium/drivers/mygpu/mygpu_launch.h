@@ -13,6 +13,7 @@ enum mygpu_workspace_kind {
    MYGPU_WORKSPACE_SCRATCH,
    MYGPU_WORKSPACE_STIPPLE,
    MYGPU_WORKSPACE_CLAIMS,
+   MYGPU_WORKSPACE_TALLIES,
 
    /* Each draw of a batch has its own part of these. */
    MYGPU_WORKSPACE_VERTICES,
@@ -44,6 +45,9 @@ void mygpu_use_workspace(struct mygpu_screen *screen, enum mygpu_workspace_kind 
 
 /* Gives back workspace that a large draw has grown. */
 void mygpu_trim_workspaces(struct mygpu_screen *screen);
+
+/* How many warps may run the kernel at once: a power of two. */
+unsigned mygpu_kernel_warps(const struct mygpu_screen *screen, const struct mygpu_kernel *kernel);
 
 /* How many invocations of so many instructions a launch can take, well within the time limit. */
 uint32_t mygpu_launch_capacity(const struct mygpu_screen *screen, uint32_t cost);

@@ -49,6 +49,12 @@ derive_coverage(const struct mygpu_context *ctx, struct mygpu_raster_key *key,
    args->line_stipple_pattern = rast->line_stipple_pattern;
 }
 
+static unsigned
+raster_warps(const struct mygpu_context *ctx)
+{
+   return ctx->stage[PIPE_SHADER_FRAGMENT].shader->variants.serial ? 1 : ctx->screen->warps;
+}
+
 static struct mygpu_band_args
 divide_rows(const struct mygpu_context *ctx, unsigned owners)
 {
@@ -76,7 +82,7 @@ mygpu_update_raster(struct mygpu_context *ctx)
    if (ctx->dirty & MYGPU_DIRTY_RASTER) {
       memset(key, 0, sizeof(*key));
       *args = (struct mygpu_raster_args){
-         .bands = divide_rows(ctx, ctx->screen->warps),
+         .bands = divide_rows(ctx, raster_warps(ctx)),
          .scissor_x0 = ctx->drawn_rect.x0,
          .scissor_x1 = ctx->drawn_rect.x1,
       };
@@ -94,7 +100,7 @@ mygpu_update_raster(struct mygpu_context *ctx)
 
    key->tint =
       mygpu_classify_tint(&stage->shader->info.tint, stage->uniforms.data, stage->uniforms.size);
-   return mygpu_select_kernel(ctx, PIPE_SHADER_FRAGMENT, key);
+   return mygpu_select_kernel(ctx, PIPE_SHADER_FRAGMENT, key, sizeof(*key));
 }
 
 /* Only the scissored rows become newer on the device, but the kernel counts from the corner. */
@@ -178,8 +184,8 @@ launch_strip(struct mygpu_context *ctx, const struct mygpu_records *records, uns
                                        : MYGPU_WORKSPACE_VERTICES);
    args->records = records->address;
    if (strips > 1)
-      args->bands = divide_rows(ctx, strips * ctx->screen->warps);
-   args->first_owner = strip * ctx->screen->warps;
+      args->bands = divide_rows(ctx, strips * raster_warps(ctx));
+   args->first_owner = strip * raster_warps(ctx);
    args->claims = claims;
    args->record_size = records->size;
    args->rows = records->rows;
@@ -195,7 +201,7 @@ launch_strip(struct mygpu_context *ctx, const struct mygpu_records *records, uns
 
    if (!join_last_launch(ctx, slice, records, most_records)) {
       mygpu_launch(ctx->screen, ctx->stage[PIPE_SHADER_FRAGMENT].kernel, slice, records->count,
-                   ctx->screen->warps);
+                   raster_warps(ctx));
    }
    return true;
 }
@@ -216,7 +222,7 @@ mygpu_launch_raster(struct mygpu_context *ctx, const struct mygpu_records *recor
    uint32_t at_once = MAX2(safe, DIV_ROUND_UP(records->count, MOST_LAUNCHES));
    unsigned most_strips =
       MIN2(MOST_LAUNCHES / DIV_ROUND_UP(records->count, at_once),
-           rows / (ctx->screen->warps * mygpu_stamp_rows(ctx->screen->ws->info.lanes)));
+           rows / (raster_warps(ctx) * mygpu_stamp_rows(ctx->screen->ws->info.lanes)));
    unsigned strips = 1;
 
    while (2 * strips <= most_strips && pixels / strips > capacity)

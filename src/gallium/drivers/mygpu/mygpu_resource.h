@@ -89,6 +89,10 @@ bool mygpu_resource_request(struct mygpu_queue *queue, struct mygpu_resource *re
 bool mygpu_resource_fetch(struct mygpu_queue *queue, struct mygpu_resource *resource,
                           struct mygpu_range range);
 
+/* The same if the buffer has a persistent mapping, which a program may read without a word. */
+void mygpu_fetch_if_mapped(struct mygpu_queue *queue, struct pipe_resource *buffer,
+                           struct mygpu_range range);
+
 /* Notes that the CPU has written to the range of the host copy, which was up to date. */
 void mygpu_resource_host_wrote(struct mygpu_resource *resource, struct mygpu_range range);
 

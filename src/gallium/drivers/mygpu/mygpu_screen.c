@@ -104,6 +104,8 @@ build_fixed_kernel(const struct mygpu_variants *variants, const void *key, unsig
       return mygpu_build_setup(key, lanes);
    case MYGPU_KERNEL_STIPPLE:
       return mygpu_build_stipple();
+   case MYGPU_KERNEL_TALLY:
+      return mygpu_build_tally(key, lanes);
    case MYGPU_KERNEL_BOX:
       return mygpu_build_box(key, lanes);
    case MYGPU_KERNEL_CYCLES:

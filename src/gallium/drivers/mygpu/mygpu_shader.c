@@ -7,14 +7,14 @@
 
 #include "mygpu_debug.h"
 
-/* Only the textures that the shader uses count towards the size. */
+/* Only the textures and images that the shader uses count towards the size. */
 struct shader_key {
    union {
       struct mygpu_vertex_key vertex;
       struct mygpu_geometry_key geometry;
       struct mygpu_raster_key raster;
    } stage;
-   struct mygpu_texture_key textures[MYGPU_MAX_TEXTURES];
+   struct mygpu_texture_key textures[MYGPU_MAX_TEXTURES + MYGPU_MAX_IMAGES];
 };
 
 static nir_shader *
@@ -33,35 +33,43 @@ build_variant(const struct mygpu_variants *variants, const void *data, unsigned 
       return mygpu_build_vertex(&source, &key->stage.vertex, lanes);
    case MESA_SHADER_GEOMETRY:
       return mygpu_build_geometry(&source, &key->stage.geometry, lanes);
+   case MESA_SHADER_COMPUTE:
+      return mygpu_build_compute(&source, lanes);
    default:
       return mygpu_build_raster(&source, &key->stage.raster, lanes);
    }
 }
 
+static size_t
+unit_keys_size(const struct mygpu_shader_info *info)
+{
+   return (info->textures.count + util_last_bit(info->storage.images)) *
+          sizeof(struct mygpu_texture_key);
+}
+
 static struct mygpu_kernel *
 get_variant(struct mygpu_context *ctx, struct mygpu_shader *shader, const struct shader_key *key)
 {
-   size_t size = offsetof(struct shader_key, textures) +
-                 shader->info.textures.count * sizeof(key->textures[0]);
+   size_t size = offsetof(struct shader_key, textures) + unit_keys_size(&shader->info);
 
    return mygpu_get_kernel(ctx->screen, &shader->variants, key, size, &ctx->base.debug);
 }
 
 bool
-mygpu_select_kernel(struct mygpu_context *ctx, enum pipe_shader_type type, const void *stage_key)
+mygpu_select_kernel(struct mygpu_context *ctx, enum pipe_shader_type type, const void *stage_key,
+                    size_t key_size)
 {
    struct mygpu_stage_state *stage = &ctx->stage[type];
-   const struct mygpu_texture_usage *usage = &stage->shader->info.textures;
+   const struct mygpu_shader_info *info = &stage->shader->info;
    struct shader_key key;
 
    memset(&key.stage, 0, sizeof(key.stage));
-   memcpy(&key.stage, stage_key,
-          type == PIPE_SHADER_VERTEX     ? sizeof(key.stage.vertex)
-          : type == PIPE_SHADER_GEOMETRY ? sizeof(key.stage.geometry)
-                                         : sizeof(key.stage.raster));
+   if (key_size)
+      memcpy(&key.stage, stage_key, key_size);
 
-   mygpu_texture_keys(&stage->textures, usage, ctx->screen->use_tex, stage->texture_keys);
-   memcpy(key.textures, stage->texture_keys, usage->count * sizeof(key.textures[0]));
+   mygpu_texture_keys(&stage->textures, &info->textures, ctx->screen->use_tex, stage->texture_keys);
+   mygpu_image_keys(&stage->storage, &info->storage, stage->texture_keys + info->textures.count);
+   memcpy(key.textures, stage->texture_keys, unit_keys_size(info));
 
    stage->kernel = get_variant(ctx, stage->shader, &key);
    return stage->kernel;
@@ -80,6 +88,9 @@ mygpu_begin_shader_launch(struct mygpu_context *ctx, enum pipe_shader_type type)
       mygpu_emit_constants(queue, stage, args);
       mygpu_emit_textures(queue, &stage->textures, &info->textures, stage->texture_keys,
                           (char *)args.cpu + info->textures_offset);
+      mygpu_emit_storage(queue, &stage->storage, &info->storage,
+                         args.address + args.size - MYGPU_VECTOR_SIZE,
+                         (char *)args.cpu + info->storage_offset);
    }
    return args;
 }
@@ -105,7 +116,7 @@ precompile(struct mygpu_context *ctx, struct mygpu_shader *shader)
    } else if (shader->nir->info.stage == MESA_SHADER_GEOMETRY) {
       key.stage.geometry.input_slots = shader->info.inputs | VARYING_BIT_POS;
       key.stage.geometry.assembly.mode = shader->nir->info.gs.input_primitive;
-   } else {
+   } else if (shader->nir->info.stage == MESA_SHADER_FRAGMENT) {
       key.stage.raster.input_slots = shader->info.inputs | VARYING_BIT_POS;
       key.stage.raster.alpha_func = PIPE_FUNC_ALWAYS;
       key.stage.raster.logic_op = PIPE_LOGICOP_COPY;
@@ -133,6 +144,7 @@ init_variants(struct mygpu_shader *shader)
       [MESA_SHADER_VERTEX] = MYGPU_KERNEL_VERTEX,
       [MESA_SHADER_GEOMETRY] = MYGPU_KERNEL_GEOMETRY,
       [MESA_SHADER_FRAGMENT] = MYGPU_KERNEL_RASTER,
+      [MESA_SHADER_COMPUTE] = MYGPU_KERNEL_COMPUTE,
    };
    struct blob source;
 
@@ -166,12 +178,27 @@ mygpu_create_shader(struct pipe_context *pctx, const struct pipe_shader_state *s
    }
 
    mygpu_preprocess_shader(nir, &shader->info);
+   shader->variants.serial = shader->info.storage.serial;
    shader->variants.cost = shader->info.cost;
+   if (shader->variants.serial)
+      shader->variants.cost *= mygpu_screen(pctx->screen)->ws->info.cores;
    mygpu_init_capture_layout(shader);
 
    if (mygpu_debug(MYGPU_DEBUG_PRECOMPILE))
       precompile(mygpu_context(pctx), shader);
    return shader;
+}
+
+static void *
+mygpu_create_compute_state(struct pipe_context *pctx, const struct pipe_compute_state *compute)
+{
+   struct pipe_shader_state state = {.type = compute->ir_type};
+
+   if (state.type == PIPE_SHADER_IR_NIR)
+      state.ir.nir = (nir_shader *)compute->prog;
+   else
+      state.tokens = compute->prog;
+   return mygpu_create_shader(pctx, &state);
 }
 
 static void
@@ -202,16 +229,25 @@ mygpu_bind_fs_state(struct pipe_context *pctx, void *shader)
    bind_shader(pctx, PIPE_SHADER_FRAGMENT, shader, MYGPU_DIRTY_RASTER);
 }
 
+static void
+mygpu_bind_compute_state(struct pipe_context *pctx, void *shader)
+{
+   bind_shader(pctx, PIPE_SHADER_COMPUTE, shader, 0);
+}
+
 void
 mygpu_init_shader_functions(struct pipe_context *pctx)
 {
    pctx->create_vs_state = mygpu_create_shader;
    pctx->create_gs_state = mygpu_create_shader;
    pctx->create_fs_state = mygpu_create_shader;
+   pctx->create_compute_state = mygpu_create_compute_state;
    pctx->bind_vs_state = mygpu_bind_vs_state;
    pctx->bind_gs_state = mygpu_bind_gs_state;
    pctx->bind_fs_state = mygpu_bind_fs_state;
+   pctx->bind_compute_state = mygpu_bind_compute_state;
    pctx->delete_vs_state = mygpu_delete_shader;
    pctx->delete_gs_state = mygpu_delete_shader;
    pctx->delete_fs_state = mygpu_delete_shader;
+   pctx->delete_compute_state = mygpu_delete_shader;
 }

@@ -31,13 +31,18 @@ mygpu_last_vertex_shader(const struct mygpu_context *ctx)
 }
 
 /* Sets the stage's kernel, from its textures and the key that mygpu_pipeline.h names for it. */
-bool mygpu_select_kernel(struct mygpu_context *ctx, enum pipe_shader_type stage, const void *key);
+bool mygpu_select_kernel(struct mygpu_context *ctx, enum pipe_shader_type stage, const void *key,
+                         size_t key_size);
 
-/* mygpu_begin_launch(), with the uniforms, uniform buffers and textures filled in. */
+/* mygpu_begin_launch(), with the uniforms and all that is bound filled in. */
 struct mygpu_slice mygpu_begin_shader_launch(struct mygpu_context *ctx,
                                              enum pipe_shader_type stage);
 
 /* mygpu_constants.c */
+
+/* The arguments of a shader that uses any buffer end with this many bytes of zeros. */
+#define MYGPU_VECTOR_SIZE 16
+
 unsigned mygpu_uniforms_size(const struct mygpu_stage_state *stage);
 void mygpu_emit_constants(struct mygpu_queue *queue, const struct mygpu_stage_state *stage,
                           struct mygpu_slice args);

@@ -105,7 +105,7 @@ mygpu_update_vertex(struct mygpu_context *ctx)
          .instanced = element->instance_divisor,
       };
    }
-   return mygpu_select_kernel(ctx, PIPE_SHADER_VERTEX, &key);
+   return mygpu_select_kernel(ctx, PIPE_SHADER_VERTEX, &key, sizeof(key));
 }
 
 /* The part of the buffer that the draw's elements lie in. */
@@ -177,6 +177,8 @@ mygpu_launch_vertex(struct mygpu_context *ctx, struct mygpu_piece *piece, uint32
       .first_vertex = draw->first_vertex,
       .first_instance = piece->first_instance,
       .base_instance = draw->info->start_instance,
+      .base_vertex = draw->base_vertex,
+      .draw_id = draw->id,
    };
    if (draw->source == MYGPU_BY_INDEX)
       args->assembly.indices.address = 0;

@@ -14,6 +14,7 @@
 struct mygpu_fragment {
    const struct mygpu_raster_key *key;
    unsigned interpolated_components;
+   bool has_side_effects;
    nir_def *record;
 
    bool on_quads;

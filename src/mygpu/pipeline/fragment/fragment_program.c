@@ -15,16 +15,10 @@ enum parameter {
    INSIDE,
 };
 
-static nir_variable *
-global_word(nir_shader *nir, const char *name)
-{
-   return nir_variable_create(nir, nir_var_shader_temp, glsl_uint_type(), name);
-}
-
 static nir_def *
 load_parameter(nir_builder *b, struct mygpu_pixel_program *program, enum parameter which)
 {
-   program->parameters[which] = global_word(b->shader, "parameter");
+   program->parameters[which] = mygpu_global_variable(b->shader, "parameter", 1);
    return nir_load_var(b, program->parameters[which]);
 }
 
@@ -56,7 +50,7 @@ mygpu_build_pixel_program(const struct mygpu_shader_source *source,
       .key = key,
       .function = nir_shader_get_entrypoint(nir)->function,
       .on_quads = !mygpu_derive_from_planes(nir),
-      .samples_passed = global_word(nir, "samples_passed"),
+      .samples_passed = mygpu_global_variable(nir, "samples_passed", 1),
    };
 
    nir_builder builder = mygpu_lift_body(nir, &body), *b = &builder;
@@ -64,6 +58,7 @@ mygpu_build_pixel_program(const struct mygpu_shader_source *source,
    struct mygpu_fragment fragment = {
       .key = key,
       .interpolated_components = source->info->interpolated_components,
+      .has_side_effects = mygpu_has_side_effects(&source->info->storage),
       .on_quads = program->on_quads,
       .record = load_parameter(b, program, RECORD),
       .x = load_parameter(b, program, X),

@@ -32,17 +32,15 @@ test_if_covered(nir_builder *b, const struct mygpu_fragment *fragment, bool writ
 }
 
 static void
-write_fragment(nir_builder *b, struct mygpu_fragment *fragment)
+count_samples(nir_builder *b, const struct mygpu_fragment *fragment)
 {
-   if (fragment->key->count_samples) {
-      nir_def *passed = fragment->key->four_samples
-                           ? nir_bit_count(b, nir_load_var(b, fragment->coverage))
-                           : nir_imm_int(b, 1);
+   if (!fragment->key->count_samples)
+      return;
 
-      mygpu_assign(b, fragment->samples_passed,
-                   nir_iadd(b, nir_load_var(b, fragment->samples_passed), passed));
-   }
-   mygpu_write_colors(b, fragment);
+   nir_def *coverage = nir_load_var(b, fragment->coverage);
+   nir_def *passed = fragment->key->four_samples ? nir_bit_count(b, coverage) : coverage;
+   mygpu_assign(b, fragment->samples_passed,
+                nir_iadd(b, nir_load_var(b, fragment->samples_passed), passed));
 }
 
 void
@@ -55,12 +53,15 @@ mygpu_shade_fragment(nir_builder *b, struct mygpu_fragment *fragment, nir_cf_lis
    bool needs_helpers = fragment->on_quads;
    bool drops_samples = info->fs.uses_discard || mygpu_alpha_changes_coverage(key);
 
+   bool forces_early = info->fs.early_fragment_tests;
+
    /* Depth can be tested before a shader that drops samples, and written after. Stencil cannot. */
    bool tests_late =
-      (drops_samples && key->stencil_test) ||
-      (slots & (BITFIELD64_BIT(FRAG_RESULT_DEPTH) | BITFIELD64_BIT(FRAG_RESULT_STENCIL)));
-   bool writes_depth_apart =
-      key->depth_write && !key->stencil_test && (drops_samples || !key->four_samples);
+      !forces_early &&
+      (fragment->has_side_effects || (drops_samples && key->stencil_test) ||
+       (slots & (BITFIELD64_BIT(FRAG_RESULT_DEPTH) | BITFIELD64_BIT(FRAG_RESULT_STENCIL))));
+   bool writes_depth_apart = !forces_early && key->depth_write && !key->stencil_test &&
+                             (drops_samples || !key->four_samples);
 
    fragment->coverage = mygpu_variable(b, "coverage", fragment->inside);
    if (key->multisample)
@@ -69,6 +70,8 @@ mygpu_shade_fragment(nir_builder *b, struct mygpu_fragment *fragment, nir_cf_lis
 
    if (!tests_late)
       test_if_covered(b, fragment, !writes_depth_apart);
+   if (forces_early)
+      count_samples(b, fragment);
 
    nir_if *shaded =
       nir_push_if(b, needs_helpers ? is_quad_covered(b, fragment, lanes) : is_covered(b, fragment));
@@ -86,7 +89,9 @@ mygpu_shade_fragment(nir_builder *b, struct mygpu_fragment *fragment, nir_cf_lis
       needs_helpers || drops_samples || tests_late ? nir_push_if(b, is_covered(b, fragment)) : NULL;
    if (writes_depth_apart)
       mygpu_write_depth(b, fragment);
-   write_fragment(b, fragment);
+   if (!forces_early)
+      count_samples(b, fragment);
+   mygpu_write_colors(b, fragment);
    if (survives)
       nir_pop_if(b, survives);
    nir_pop_if(b, shaded);
@@ -124,6 +129,9 @@ lower_intrinsic(nir_builder *b, nir_intrinsic_instr *intr, void *data)
       return true;
    case nir_intrinsic_is_helper_invocation:
       nir_def_replace(&intr->def, nir_load_var(b, fragment->discarded));
+      return true;
+   case nir_intrinsic_load_helper_invocation:
+      nir_def_replace(&intr->def, nir_inot(b, is_covered(b, fragment)));
       return true;
    default: {
       nir_def *input = mygpu_fragment_input(b, fragment, intr);

@@ -70,6 +70,8 @@ mygpu_lower_resources(const struct mygpu_shader_source *source, bool fixed_input
 
    NIR_PASS(_, nir, mygpu_nir_lower_textures, &info->textures, source->textures,
             info->textures_offset, fixed_inputs);
+   NIR_PASS(_, nir, mygpu_nir_lower_storage, &info->storage,
+            source->textures + info->textures.count, info->storage_offset);
    NIR_PASS(_, nir, mygpu_nir_lower_uniforms, info);
 }
 
@@ -99,7 +101,8 @@ mygpu_finish_shader_kernel(nir_shader *nir)
 {
    nir_remove_dead_variables(nir,
                              nir_var_shader_in | nir_var_shader_out | nir_var_system_value |
-                                nir_var_uniform | nir_var_mem_ubo,
+                                nir_var_uniform | nir_var_mem_ubo | nir_var_mem_ssbo |
+                                nir_var_image | nir_var_mem_shared,
                              NULL);
    nir->info = (shader_info){.stage = MESA_SHADER_COMPUTE, .name = nir->info.name};
    nir->options = &mygpu_nir_options;

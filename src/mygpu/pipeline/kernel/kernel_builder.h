@@ -90,6 +90,13 @@ mygpu_block(nir_builder *b)
 /* A mutable scalar or vector of words, or a boolean. */
 nir_variable *mygpu_variable(nir_builder *b, const char *name, nir_def *initial);
 
+/* The same for code that is built before the code that sets it. */
+static inline nir_variable *
+mygpu_global_variable(nir_shader *nir, const char *name, unsigned words)
+{
+   return nir_variable_create(nir, nir_var_shader_temp, glsl_uvec_type(words), name);
+}
+
 static inline void
 mygpu_assign(nir_builder *b, nir_variable *variable, nir_def *value)
 {
@@ -115,7 +122,7 @@ struct mygpu_loop mygpu_begin_items(nir_builder *b, unsigned lanes);
 
 nir_builder mygpu_begin_kernel(const char *name);
 
-/* Lowers the shader's textures and uniforms. Fixed inputs are as in mygpu_nir_lower_textures(). */
+/* Lowers its textures, storage and uniforms. Fixed inputs are as in mygpu_nir_lower_textures(). */
 void mygpu_lower_resources(const struct mygpu_shader_source *source, bool fixed_inputs);
 
 /* Lifts out the shader's body, leaving an empty function to build the kernel in. */

@@ -3,6 +3,7 @@
 /* Brings a shader from any front end into one form, and finds what it needs. */
 
 #include "kernel_uniforms.h"
+#include "kernel_unit_arrays.h"
 #include "kernel_varyings.h"
 #include "mygpu/pipeline/fragment/fragment_discard.h"
 #include "mygpu/pipeline/mygpu_pipeline.h"
@@ -63,6 +64,8 @@ stage_args_size(gl_shader_stage stage, const struct mygpu_shader_info *info)
              info->attribute_count * sizeof(struct mygpu_attribute_args);
    case MESA_SHADER_GEOMETRY:
       return sizeof(struct mygpu_geometry_args);
+   case MESA_SHADER_COMPUTE:
+      return sizeof(struct mygpu_compute_args);
    default:
       return sizeof(struct mygpu_raster_args);
    }
@@ -78,14 +81,18 @@ mygpu_preprocess_shader(nir_shader *nir, struct mygpu_shader_info *info)
       nir_lower_io_passes(nir, false);
 
    /* Passes that draw the same geometry with different shaders count on the same depths. */
-   if (nir->info.stage != MESA_SHADER_FRAGMENT)
+   if (nir->info.stage < MESA_SHADER_FRAGMENT)
       NIR_PASS(_, nir, nir_propagate_invariant, true);
 
    NIR_PASS(_, nir, nir_opt_constant_folding);
    NIR_PASS(_, nir, nir_io_add_const_offset_to_base, nir_var_shader_in | nir_var_shader_out);
    if (nir->info.stage == MESA_SHADER_FRAGMENT)
       NIR_PASS(_, nir, mygpu_nir_leave_loops_on_discard);
+   NIR_PASS(_, nir, nir_lower_samplers);
+   NIR_PASS(_, nir, mygpu_nir_lower_unit_arrays);
+   NIR_PASS(_, nir, nir_opt_dce);
    mygpu_preprocess_textures(nir, &info->textures);
+   mygpu_find_storage_usage(nir, &info->storage);
    nir_shader_intrinsics_pass(nir, gather_intrinsic, nir_metadata_all, info);
 
    if (nir->info.stage == MESA_SHADER_FRAGMENT)
@@ -98,6 +105,7 @@ mygpu_preprocess_shader(nir_shader *nir, struct mygpu_shader_info *info)
    info->cost = guess_cost(nir);
    info->ubos_offset = stage_args_size(nir->info.stage, info);
    info->textures_offset = info->ubos_offset + info->ubo_count * sizeof(struct mygpu_ubo_args);
-   info->uniforms_offset = info->textures_offset + mygpu_texture_args_size(&info->textures);
+   info->storage_offset = info->textures_offset + mygpu_texture_args_size(&info->textures);
+   info->uniforms_offset = info->storage_offset + mygpu_storage_args_size(&info->storage);
    nir_sweep(nir);
 }

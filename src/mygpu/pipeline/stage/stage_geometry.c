@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 
 /*
- * The geometry kernel: each lane runs the shader on one primitive. With no atomics to share out
+ * The geometry kernel: each lane runs one invocation of the shader. With no atomics to share out
  * space, each has room for all the vertices that it may emit, which also keeps them in order.
  */
 
@@ -15,6 +15,7 @@ struct geometry_state {
    nir_variable *next_vertex;
    nir_variable *strip_length;
    nir_def *end_vertex;
+   nir_def *invocation;
 };
 
 static void
@@ -76,7 +77,7 @@ lower_intrinsic(nir_builder *b, nir_intrinsic_instr *intr, void *data)
       nir_def_replace(&intr->def, state->primitive.id);
       return true;
    case nir_intrinsic_load_invocation_id:
-      nir_def_replace(&intr->def, nir_imm_int(b, 0));
+      nir_def_replace(&intr->def, state->invocation);
       return true;
    case nir_intrinsic_store_output:
       mygpu_lower_store_output(b, &state->outputs, intr);
@@ -100,6 +101,8 @@ mygpu_build_geometry(const struct mygpu_shader_source *source, const struct mygp
 {
    struct geometry_state state = {.key = key};
    unsigned max_vertices = source->nir->info.gs.vertices_out;
+   unsigned invocations = MAX2(source->nir->info.gs.invocations, 1);
+   unsigned room = mygpu_emitted_vertices(source->nir) / invocations;
    nir_cf_list body;
 
    mygpu_lower_resources(source, false);
@@ -107,9 +110,11 @@ mygpu_build_geometry(const struct mygpu_shader_source *source, const struct mygp
    nir_builder builder = mygpu_lift_body(source->nir, &body), *b = &builder;
 
    struct mygpu_loop items = mygpu_begin_items(b, lanes);
-   nir_def *first_vertex = nir_imul_imm(b, items.index, max_vertices);
+   nir_def *first_vertex = nir_imul_imm(b, items.index, room);
 
-   state.primitive = mygpu_assemble(b, &key->assembly, items.index, true);
+   state.primitive =
+      mygpu_assemble(b, &key->assembly, nir_udiv_imm(b, items.index, invocations), true);
+   state.invocation = nir_umod_imm(b, items.index, invocations);
    state.end_vertex = nir_iadd_imm(b, first_vertex, max_vertices);
    state.next_vertex = mygpu_variable(b, "next_vertex", first_vertex);
    state.strip_length = mygpu_variable(b, "strip_length", nir_imm_int(b, 0));
@@ -117,7 +122,8 @@ mygpu_build_geometry(const struct mygpu_shader_source *source, const struct mygp
    mygpu_insert_body(b, &body);
 
    struct mygpu_loop unused =
-      mygpu_begin_loop(b, nir_load_var(b, state.next_vertex), state.end_vertex, nir_imm_int(b, 1));
+      mygpu_begin_loop(b, nir_load_var(b, state.next_vertex), nir_iadd_imm(b, first_vertex, room),
+                       nir_imm_int(b, 1));
    store_strip_length(b, unused.index, nir_imm_int(b, 0));
    mygpu_end_loop(b, &unused);
    mygpu_end_loop(b, &items);

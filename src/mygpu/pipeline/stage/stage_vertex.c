@@ -58,6 +58,15 @@ lower_intrinsic(nir_builder *b, nir_intrinsic_instr *intr, void *data)
    case nir_intrinsic_load_instance_id:
       nir_def_replace(&intr->def, state->instance);
       return true;
+   case nir_intrinsic_load_base_vertex:
+      nir_def_replace(&intr->def, mygpu_arg(b, vertex, base_vertex));
+      return true;
+   case nir_intrinsic_load_base_instance:
+      nir_def_replace(&intr->def, mygpu_arg(b, vertex, base_instance));
+      return true;
+   case nir_intrinsic_load_draw_id:
+      nir_def_replace(&intr->def, mygpu_arg(b, vertex, draw_id));
+      return true;
    case nir_intrinsic_store_output:
       mygpu_lower_store_output(b, &state->outputs, intr);
       return true;

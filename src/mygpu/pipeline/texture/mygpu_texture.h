@@ -7,15 +7,15 @@
 #include "compiler/nir/nir.h"
 #include "pipe/p_defines.h"
 
-#define MYGPU_MAX_TEXTURES 16
+#define MYGPU_MAX_TEXTURES 32
 
 /* How one shader uses its texture units. It does not depend on what is bound. */
 struct mygpu_texture_usage {
    /* Masks of units: those used at all, and those used with their sampler. */
-   uint16_t used;
-   uint16_t sampled;
-   uint16_t gathered;
-   uint16_t as_cube;
+   uint32_t used;
+   uint32_t sampled;
+   uint32_t gathered;
+   uint32_t as_cube;
 
    /* How many instructions of each unit TEX could serve. */
    uint8_t tex_candidates[MYGPU_MAX_TEXTURES];
@@ -87,8 +87,8 @@ void mygpu_preprocess_textures(nir_shader *nir, struct mygpu_texture_usage *usag
 unsigned mygpu_texture_args_size(const struct mygpu_texture_usage *usage);
 
 /*
- * Replaces every texture instruction of a vertex, geometry or fragment shader by what a kernel may
- * hold. There is a key for each unit below usage->count. With fixed inputs, it may ask for a
+ * Replaces every texture instruction of a shader by what a kernel may hold.
+ * There is a key for each unit below usage->count. With fixed inputs, it may ask for a
  * coordinate as MYGPU_INPUT_FIXED.
  */
 bool mygpu_nir_lower_textures(nir_shader *nir, const struct mygpu_texture_usage *usage,

@@ -25,9 +25,12 @@ record_usage(nir_builder *b, nir_instr *any, void *data)
       return false;
 
    usage->used |= BITFIELD_BIT(unit);
-   usage->sampled |= nir_tex_instr_need_sampler(instr) << unit;
-   usage->gathered |= (instr->op == nir_texop_tg4) << unit;
-   usage->as_cube |= (instr->sampler_dim == GLSL_SAMPLER_DIM_CUBE) << unit;
+   if (nir_tex_instr_need_sampler(instr))
+      usage->sampled |= BITFIELD_BIT(unit);
+   if (instr->op == nir_texop_tg4)
+      usage->gathered |= BITFIELD_BIT(unit);
+   if (instr->sampler_dim == GLSL_SAMPLER_DIM_CUBE)
+      usage->as_cube |= BITFIELD_BIT(unit);
    usage->count = util_last_bit(usage->used);
 
    if (filters(instr) && usage->tex_candidates[unit] < UINT8_MAX)
@@ -44,7 +47,6 @@ mygpu_preprocess_textures(nir_shader *nir, struct mygpu_texture_usage *usage)
       .lower_invalid_implicit_lod = true,
    };
 
-   NIR_PASS(_, nir, nir_lower_samplers);
    NIR_PASS(_, nir, nir_lower_tex, &options);
 
    memset(usage, 0, sizeof(*usage));
