@@ -9,12 +9,14 @@ idep_headless = declare_dependency(
   dependencies : deps_gl,
 )
 
-configure_file(
-  input : 'mygpu-run.in',
-  output : 'mygpu-run',
-  configuration : {'VERSION' : meson.project_version(), 'SANITIZER_RUNTIME' : sanitizer_runtime},
-  install_dir : get_option('bindir'),
-)
+foreach name : ['mygpu-run', 'mygpu-info']
+  configure_file(
+    input : 'mygpu-run.in',
+    output : name,
+    configuration : {'NAME' : name, 'VERSION' : meson.project_version(), 'SANITIZER_RUNTIME' : sanitizer_runtime},
+    install_dir : get_option('bindir'),
+  )
+endforeach
 
 executable(
   'mygpu-probe',

@@ -19,6 +19,16 @@ foreach name, settings : {'ioctls' : [], 'jobs' : [], 'hang' : ['MYGPU_TIMEOUT=1
   test('drm ' + name, env, args : [settings, mygpu_run, '--shim', program], kwargs : gl_test)
 endforeach
 
+reuse = executable('reuse', 'reuse.c', dependencies : idep_drm_client)
+foreach revision : ['july', 'october']
+  test(
+    f'drm reuse on @revision@',
+    env,
+    args : [f'MYGPU_SIM=cores=1,revision=@revision@,strict', mygpu_run, '--shim', reuse],
+    kwargs : gl_test,
+  )
+endforeach
+
 dep_gbm = declare_dependency(
   link_with : mesa.get_variable('libgbm'),
   include_directories : mesa.get_variable('inc_gbm'),
@@ -55,6 +65,20 @@ other_backend = shared_module(
   c_args : mygpu_c_args,
   include_directories : inc_mygpu,
   dependencies : dep_dl,
+)
+
+distant_backend = shared_module(
+  'distant_backend',
+  'distant_backend.c',
+  c_args : mygpu_c_args,
+  include_directories : inc_mygpu,
+  dependencies : [dep_dl, idep_mesautil],
+)
+test(
+  'drm revisions',
+  find_program('python3'),
+  args : [files('revisions.py'), mygpu_run, gl_quad, distant_backend],
+  kwargs : gl_test + {'protocol' : 'exitcode'},
 )
 
 lodger = executable('lodger', 'lodger.c', dependencies : idep_gl_harness)

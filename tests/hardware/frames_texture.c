@@ -192,15 +192,22 @@ wraps(void)
 
 /* Every level has its own noise. */
 static void
-mipmap(const char *name, int width, int height, GLenum filter, const char *body)
+wrapped_mipmap(const char *name, int width, int height, GLenum filter, GLenum wrap,
+               const char *body)
 {
    if (!frame_begin("mipmap-%s", name))
       return;
 
    for (int level = 0; (width | height) >> level; level++)
       noise_2d(GL_TEXTURE_2D, level, GL_RGBA8, MAX2(width >> level, 1), MAX2(height >> level, 1));
-   set_sampler(GL_TEXTURE_2D, filter, GL_REPEAT);
+   set_sampler(GL_TEXTURE_2D, filter, wrap);
    draw_2d(body);
+}
+
+static void
+mipmap(const char *name, int width, int height, GLenum filter, const char *body)
+{
+   wrapped_mipmap(name, width, height, filter, GL_REPEAT, body);
 }
 
 static void
@@ -215,6 +222,11 @@ mipmaps(void)
    mipmap("narrow-tail", 32, 4, GL_LINEAR_MIPMAP_LINEAR, "color = textureLod(s, uv, 6.0 * uv.y);");
    mipmap("perspective", 32, 32, GL_LINEAR_MIPMAP_LINEAR,
           "color = textureProj(s, vec3(uv, 1.1 - uv.y));");
+
+   /* October's TEX blends these levels itself. */
+#define BLENDED "color = textureLod(s, " SKEWED ", 0.9 * " LANE_LEVEL ");"
+   wrapped_mipmap("edge", 8, 16, GL_LINEAR_MIPMAP_LINEAR, GL_CLAMP_TO_EDGE, BLENDED);
+   wrapped_mipmap("mirror", 8, 8, GL_LINEAR_MIPMAP_LINEAR, GL_MIRRORED_REPEAT, BLENDED);
 }
 
 static void
@@ -280,6 +292,32 @@ upload_between_draws(void)
    frame_end();
 }
 
+/* A texture is rendered and deleted unread, and the next is uploaded to where it was. */
+static void
+freed_and_reused(void)
+{
+   GLuint texture, framebuffer;
+
+   if (!frame_begin("freed-and-reused"))
+      return;
+
+   glGenTextures(1, &texture);
+   glBindTexture(GL_TEXTURE_2D, texture);
+   noise_2d(GL_TEXTURE_2D, 0, GL_RGBA8, FRAME_SIZE, FRAME_SIZE);
+   glGenFramebuffers(1, &framebuffer);
+   glBindFramebuffer(GL_FRAMEBUFFER, framebuffer);
+   glFramebufferTexture2D(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_TEXTURE_2D, texture, 0);
+   glClear(GL_COLOR_BUFFER_BIT);
+   glBindFramebuffer(GL_FRAMEBUFFER, frame_framebuffer());
+   glDeleteFramebuffers(1, &framebuffer);
+   glDeleteTextures(1, &texture);
+   glFinish();
+
+   noise_2d(GL_TEXTURE_2D, 0, GL_RGBA8, FRAME_SIZE, FRAME_SIZE);
+   set_sampler(GL_TEXTURE_2D, GL_NEAREST, GL_REPEAT);
+   draw_2d("color = texture(s, uv);");
+}
+
 static void
 shadow(void)
 {
@@ -306,5 +344,6 @@ frames_texture(void)
    render_then_sample("render-then-sample", false);
    render_then_sample("generate-mipmap", true);
    upload_between_draws();
+   freed_and_reused();
    shadow();
 }

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 
-/* Runs the probes on a backend, or prints the backend's shape. */
+/* Runs the probes on a backend. */
 
 #include "probe.h"
 
@@ -115,19 +115,19 @@ main(int argc, char **argv)
    static struct probe probe;
    struct device dev;
 
-   if (argc < 2 || argc > 5) {
-      fprintf(stderr, "usage: %s BACKEND [DIRECTORY [GROUP [SEED]]]\n", argv[0]);
+   if (argc < 4 || argc > 6 ||
+       !mygpu_parse_revision(argv[3], strcspn(argv[3], "-"), &probe.shape.revision)) {
+      fprintf(stderr, "usage: %s BACKEND DIRECTORY REVISION[-tex] [GROUP [SEED]]\n", argv[0]);
       return 2;
    }
    device_open(&dev, argv[1], NULL);
-   if (argc == 2)
-      printf("cores=%u,warps=%u,threads=%u\n", dev.cores, dev.warps, dev.lanes);
+   probe.dev = &dev;
+   probe.directory = argv[2];
+   probe.shape.has_tex = strstr(argv[3], "-tex");
 
-   for (unsigned i = 0; argc > 2 && i < ARRAY_SIZE(groups); i++) {
-      probe.dev = &dev;
-      probe.directory = argv[2];
-      probe.seed = argc > 4 ? strtoull(argv[4], NULL, 0) : SEED;
-      if (argc == 3 || !strcmp(argv[3], groups[i].name))
+   for (unsigned i = 0; i < ARRAY_SIZE(groups); i++) {
+      probe.seed = argc > 5 ? strtoull(argv[5], NULL, 0) : SEED;
+      if (argc == 4 || !strcmp(argv[4], groups[i].name))
          groups[i].run(&probe);
    }
    device_close(&dev);

@@ -8,6 +8,7 @@
 #pragma once
 
 #include "../sim/program.h"
+#include "mygpu/job/mygpu_shape.h"
 #include "util/macros.h"
 
 #define PROBE_CODE    0x80000000u
@@ -33,6 +34,8 @@ enum {
 
 struct probe {
    struct device *dev;
+   /* Its revision, and whether it has TEX. */
+   struct mygpu_shape shape;
    const char *directory;
    uint64_t seed;
 

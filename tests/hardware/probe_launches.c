@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 
-/* What happens between launches: errata K2 and K3, and the caches. */
+/* What happens between launches: erratum K3, and the caches. */
 
 #include "probe.h"
 
@@ -23,7 +23,7 @@ upload_marker(struct probe *probe, uint32_t address, int32_t value)
    program_upload(p, probe->dev, address);
 }
 
-/* K2: after 255 launches of one block, a core that took none would resume the first kernel. */
+/* A launch's id has 8 bits. No core may take the one after 255 small launches for its last. */
 static void
 launch_id_wraps(struct probe *probe)
 {
@@ -168,7 +168,9 @@ probe_launches(struct probe *probe)
    long_dma(probe);
    shared_lines(probe);
    last_stores(probe, true, "last-stores");
-   last_stores(probe, false, "last-stores-unflushed");
+   /* With a cache that writes back, DMA gets whatever happens to have been evicted. */
+   if (probe->shape.revision == MYGPU_REVISION_JUNE)
+      last_stores(probe, false, "last-stores-unflushed");
    relay(probe);
    launch_id_wraps(probe);
 }

@@ -12,7 +12,7 @@
 
 /* Returns the highest level that both sizes allow. */
 static unsigned
-bind(struct probe *probe, unsigned stage, unsigned round)
+bind(struct probe *probe, unsigned stage, unsigned round, bool blend)
 {
    struct device *dev = probe->dev;
    enum mygpu_tex_format format = (round + stage) % MYGPU_TEX_FORMAT_COUNT;
@@ -24,10 +24,10 @@ bind(struct probe *probe, unsigned stage, unsigned round)
    device_dcr(dev, MYGPU_DCR_TEX_ADDRESS, PROBE_SCRATCH >> MYGPU_TEX_ADDRESS_SHIFT);
    device_dcr(dev, MYGPU_DCR_TEX_SIZE_LOG2, width | MYGPU_PUT(height, MYGPU_TEX_AXIS_V));
    device_dcr(dev, MYGPU_DCR_TEX_FORMAT, format);
-   device_dcr(dev, MYGPU_DCR_TEX_FILTER, stage);
+   device_dcr(dev, MYGPU_DCR_TEX_FILTER, stage | (blend ? MYGPU_TEX_FILTER_BLEND_LEVELS : 0));
    device_dcr(dev, MYGPU_DCR_TEX_WRAP,
               round % 3 | MYGPU_PUT(probe_random(probe) % 3, MYGPU_TEX_AXIS_V));
-   for (unsigned level = 0; level <= MAX_SIZE_LOG2; level++) {
+   for (unsigned level = 0; level <= MAX_SIZE_LOG2 + blend; level++) {
       device_dcr(dev, MYGPU_DCR_TEX_LEVEL_OFFSET + level,
                  (probe_random(probe) << mygpu_tex_texel_size_log2(format)) % LEVEL_BYTES);
    }
@@ -45,11 +45,12 @@ coordinate(struct probe *probe, uint32_t style)
 }
 
 static void
-sample(struct probe *probe, unsigned round)
+sample(struct probe *probe, unsigned round, bool blend)
 {
-   unsigned top = bind(probe, 0, round);
-   unsigned other_top = bind(probe, 1, round);
+   unsigned top = bind(probe, 0, round, blend);
+   unsigned other_top = bind(probe, 1, round, blend);
    struct program *p = probe_begin(probe, THREADS);
+   int encoding = probe->shape.revision == MYGPU_REVISION_OCTOBER ? MYGPU_ISA_TEX_OCTOBER : 0;
    uint32_t style = 0, mask = 0;
 
    for (unsigned i = 0; i < THREADS; i++) {
@@ -62,11 +63,19 @@ sample(struct probe *probe, unsigned round)
       probe->inputs[i][2] =
          (style & 16 ? probe_random(probe) : style >> 8) % (MIN2(top, other_top) + 1);
       probe->inputs[i][3] = mask;
+
+      /* The highest level is blended with nothing, though TEX reads the next. */
+      if (blend) {
+         uint32_t *level = &probe->inputs[i][2];
+         uint8_t weight = *level < MIN2(top, other_top) ? probe_random(probe) : 0;
+
+         *level = *level << MYGPU_TEX_LEVEL_FRACTION_BITS | weight;
+      }
    }
 
    EMIT(p, TMC, .rs = {REG_D});
    for (int stage = 0; stage < (int)MYGPU_TEX_STAGES; stage++) {
-      EMIT(p, TEX, .rd = REG_RESULT, .rs = {REG_A, REG_B, REG_C}, .imm = stage);
+      EMIT(p, TEX, .rd = REG_RESULT, .rs = {REG_A, REG_B, REG_C}, .imm = stage | encoding);
       probe_output(probe, MYGPU_ISA_FILE_X, REG_RESULT);
    }
    probe_run(probe);
@@ -77,11 +86,20 @@ probe_tex(struct probe *probe)
 {
    uint32_t texels[TEXEL_WORDS];
 
+   if (!mygpu_can_use_tex(&probe->shape))
+      return;
+
    for (unsigned i = 0; i < TEXEL_WORDS; i++)
       texels[i] = probe_random(probe);
    device_write(probe->dev, PROBE_SCRATCH, texels, sizeof(texels));
 
    for (unsigned round = 0; round < ROUNDS; round++)
-      sample(probe, round);
+      sample(probe, round, false);
    probe_save(probe, "tex");
+
+   if (probe->shape.revision == MYGPU_REVISION_OCTOBER) {
+      for (unsigned round = 0; round < ROUNDS; round++)
+         sample(probe, round, true);
+      probe_save(probe, "tex-blended-levels");
+   }
 }

@@ -14,9 +14,9 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from typing import NamedTuple
 
 RECORDS = Path(__file__).resolve().parent / 'rtl'
-SHAPE = re.compile(r'cores=(\d+),warps=(\d+),threads=(\d+)')
 
 # A frame with fewer colours than this has failed to draw, even if both devices agree.
 MIN_COLOURS = 8
@@ -24,9 +24,29 @@ MIN_COLOURS = 8
 Results = dict[str, bytes]
 
 
+class Device(NamedTuple):
+    """A build of Vortex. Its name, such as june-1x4x4-tex, is that of its record."""
+    revision: str
+    shape: str
+    has_tex: bool
+
+    @staticmethod
+    def named(name: str) -> 'Device':
+        revision, shape, *tex = name.split('-')
+        return Device(revision, shape, bool(tex))
+
+    def __str__(self) -> str:
+        return f'{self.revision}-{self.shape}' + '-tex' * self.has_tex
+
+    def model_settings(self) -> str:
+        return ('cores={},warps={},threads={}'.format(*self.shape.split('x')) +
+                f',revision={self.revision}' + ',notex' * (not self.has_tex))
+
+
 class Suite:
     def __init__(self, build: Path, pattern: str) -> None:
         self.launcher = build / 'stage/bin/mygpu-run'
+        self.info = build / 'stage/bin/mygpu-info'
         self.probes = build / 'tests/hardware/probes'
         self.frames = build / 'tests/hardware/frames'
         self.pattern = pattern
@@ -36,25 +56,33 @@ class Suite:
         literal = re.split(r'[*?[]', self.pattern)[0]
         return kind.startswith(literal) or literal.startswith(kind)
 
-    def shape_of(self, backend: str) -> str:
-        result = subprocess.run([self.probes, backend], stdout=subprocess.PIPE, text=True)
-        shape = SHAPE.search(result.stdout)
-        if not shape:
+    def identify(self, backend: str) -> Device:
+        result = subprocess.run([self.info], stdout=subprocess.PIPE, text=True,
+                                env={**os.environ, 'MYGPU_DEVICE': backend})
+        if result.returncode:
             sys.exit(f'{backend} did not open as a Vortex backend')
-        return shape[0]
+        print(re.sub(r'(?m)^(?=.)', '# ', result.stdout), end='', flush=True)
 
-    def run(self, backend: str, shape: str) -> Results:
+        info = dict(re.findall(r'(?m)^(\w+): +(.*)', result.stdout))
+        revision = info['revision'].split(',')[0].lower()
+        if revision == 'unknown':
+            sys.exit('the revision is unknown; name the nearest in MYGPU_REVISION')
+        return Device(revision, 'x'.join(re.findall(r'\d+', info['shape'])),
+                      'no TEX is built in' not in info['textures'])
+
+    def run(self, backend: str, device: Device) -> Results:
         """What did not finish is missing from the results."""
+        model = device.model_settings()
         with tempfile.TemporaryDirectory() as directory:
             # The probes look into errata, on which strict mode would stop.
             if self.wants('probe-'):
-                subprocess.run([self.probes, backend, directory], stdout=subprocess.DEVNULL,
-                               env={**os.environ, 'MYGPU_SIM': shape})
+                subprocess.run([self.probes, backend, directory, str(device)],
+                               stdout=subprocess.DEVNULL, env={**os.environ, 'MYGPU_SIM': model})
             if self.wants('frame-'):
                 subprocess.run([self.launcher, self.frames, directory, self.pattern],
                                stdout=subprocess.DEVNULL,
                                env={**os.environ, 'MYGPU_DEVICE': backend,
-                                    'MYGPU_SIM': f'{shape},strict'})
+                                    'MYGPU_SIM': f'{model},strict'})
             return {path.name: path.read_bytes() for path in sorted(Path(directory).iterdir())
                     if fnmatch.fnmatchcase(path.name, self.pattern)}
 
@@ -72,8 +100,8 @@ def read_record(path: Path) -> dict[str, str]:
     return {name: value for value, name in map(str.split, lines)}
 
 
-def update_record(shape: str, pattern: str, results: Results) -> None:
-    path = RECORDS / ('x'.join(re.findall(r'\d+', shape)) + '.txt')
+def update_record(device: Device, pattern: str, results: Results) -> None:
+    path = RECORDS / f'{device}.txt'
     record = {name: value for name, value in read_record(path).items()
               if not fnmatch.fnmatchcase(name, pattern)}
     record.update({name: digest(data) for name, data in results.items()})
@@ -95,14 +123,13 @@ def difference(name: str, found: bytes | None, modelled: bytes | None) -> str | 
 
 
 def compare_backend(suite: Suite, backend: str, model: str, record: bool) -> dict[str, str | None]:
-    shape = suite.shape_of(backend)
-    print(f'# {shape}', flush=True)
-    modelled = suite.run(model, shape)
-    found = suite.run(backend, shape)
+    device = suite.identify(backend)
+    modelled = suite.run(model, device)
+    found = suite.run(backend, device)
     problems = {name: difference(name, found.get(name), modelled.get(name))
                 for name in sorted(found.keys() | modelled.keys())}
     if record and found.keys() >= modelled.keys():
-        update_record(shape, suite.pattern, found)
+        update_record(device, suite.pattern, found)
     return problems
 
 
@@ -110,7 +137,7 @@ def compare_records(suite: Suite, model: str) -> dict[str, str | None]:
     problems: dict[str, str | None] = {}
     for path in sorted(RECORDS.glob('*.txt')):
         record = read_record(path)
-        modelled = suite.run(model, 'cores={},warps={},threads={}'.format(*path.stem.split('x')))
+        modelled = suite.run(model, Device.named(path.stem))
         for name in sorted({*fnmatch.filter(record, suite.pattern), *modelled}):
             if name not in modelled:
                 problem = 'did not finish'

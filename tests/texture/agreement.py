@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: MIT
 """TEX and loads agree on random textures, states and coordinates, whatever the device's shape.
 
-usage: agreement.py MYGPU_RUN RANDOM_SAMPLING [SEED [CASES]]
+usage: agreement.py MYGPU_RUN RANDOM_SAMPLING [SEED [CASES [REVISION]]]
 """
 
 import os
@@ -29,11 +29,13 @@ def sample(command: list[str], shape: str, debug: str) -> tuple[list[Case], int]
             for text, tolerance, pixels in lines], int(samples[1])
 
 
-def main(mygpu_run: str, program: str, seed: str = '1', count: str = '100') -> int:
+def main(mygpu_run: str, program: str, seed: str = '1', count: str = '100',
+         revision: str = 'june') -> int:
     command = [mygpu_run, program, seed, count]
-    narrow, samples = sample(command, 'cores=1,threads=4', 'stats')
-    wide, _ = sample(command, 'cores=2,threads=32', 'stats')
-    loaded, stray_samples = sample(command, 'cores=1,threads=16', 'stats,notex')
+    narrow, samples = sample(command, f'cores=1,threads=4,revision={revision}', 'stats')
+    wide, _ = sample(command, f'cores=2,threads=32,revision={revision}', 'stats')
+    loaded, stray_samples = sample(command, f'cores=1,threads=16,revision={revision}',
+                                   'stats,notex')
 
     faults = []
     if len(narrow) != int(count) or samples < 128 * int(count) or stray_samples:

@@ -1,8 +1,12 @@
 /* SPDX-License-Identifier: MIT */
 
-/* A backend that is the model but for its TEX, which never filters: the self-test must notice. */
+/*
+ * A backend that is the model but for its TEX, which lacks what TEST_FAULT names: filter, blending
+ * or border. The self-test must notice.
+ */
 
 #include <dlfcn.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "mygpu/hw/mygpu_regs.h"
@@ -30,7 +34,26 @@ alloc_host_memory(void *dev, uint64_t size, void **cpu, uint64_t *bus_address)
 }
 
 static void
-spoil_filter_writes(uint8_t *line)
+spoil(uint8_t dcr, uint8_t *value)
+{
+   const char *fault = getenv("TEST_FAULT");
+
+   if (!fault)
+      return;
+   if (dcr == MYGPU_DCR_TEX_FILTER && !strcmp(fault, "filter"))
+      value[0] &= ~MYGPU_TEX_FILTER_BILINEAR;
+   if (dcr == MYGPU_DCR_TEX_FILTER && !strcmp(fault, "blending"))
+      value[0] &= ~MYGPU_TEX_FILTER_BLEND_LEVELS;
+
+   /* Each axis has 16 bits. Upstream's TEX repeated before it had a border. */
+   for (unsigned at = 0; dcr == MYGPU_DCR_TEX_WRAP && at < 4; at += 2) {
+      if (value[at] == MYGPU_TEX_WRAP_BORDER && !strcmp(fault, "border"))
+         value[at] = MYGPU_TEX_WRAP_REPEAT;
+   }
+}
+
+static void
+spoil_writes(uint8_t *line)
 {
    unsigned size;
 
@@ -38,8 +61,8 @@ spoil_filter_writes(uint8_t *line)
         at += size) {
       uint8_t *arguments = line + at + MYGPU_RING_HEADER_SIZE;
 
-      if (line[at] == MYGPU_RING_DCR_WRITE && arguments[0] == MYGPU_DCR_TEX_FILTER)
-         arguments[sizeof(uint64_t)] = MYGPU_TEX_FILTER_POINT;
+      if (line[at] == MYGPU_RING_DCR_WRITE)
+         spoil(arguments[0], arguments + sizeof(uint64_t));
    }
 }
 
@@ -56,7 +79,7 @@ write_register(void *dev, uint32_t offset, uint32_t value)
 
    for (unsigned at = 0; offset == MYGPU_REG_TAIL_HI && ring.cpu && at < ring.size;
         at += MYGPU_LINE_SIZE)
-      spoil_filter_writes(ring.cpu + at);
+      spoil_writes(ring.cpu + at);
 
    return model.write_register(dev, offset, value);
 }

@@ -14,15 +14,18 @@ endforeach
 filtering = executable('filtering', 'filtering.c', dependencies : [idep_gl_harness, dep_m])
 test('texture filtering', env, args : [mygpu_run, filtering], kwargs : gl_test)
 test('texture filtering notex', env, args : ['MYGPU_DEBUG=notex', mygpu_run, filtering], kwargs : gl_test)
+test('texture filtering on october', env, args : ['MYGPU_SIM=revision=october,strict', mygpu_run, filtering], kwargs : gl_test)
 
 random_sampling = executable('random_sampling', 'random_sampling.c', dependencies : [idep_gl_harness, dep_m])
-test(
-  'texture agreement',
-  find_program('/usr/bin/python3'),
-  args : [files('agreement.py'), mygpu_run, random_sampling],
-  suite : 'mygpu',
-  timeout : 300,
-)
+foreach name, arguments : {'texture agreement' : [], 'texture agreement on october' : ['2', '100', 'october']}
+  test(
+    name,
+    find_program('/usr/bin/python3'),
+    args : [files('agreement.py'), mygpu_run, random_sampling, arguments],
+    suite : 'mygpu',
+    timeout : 300,
+  )
+endforeach
 
 faulty_tex = shared_module(
   'faulty_tex',

@@ -85,7 +85,7 @@ void mygpu_lower_variables(nir_shader *nir);
 bool mygpu_compile(nir_shader *kernel, const struct mygpu_compile_options *options,
                    struct mygpu_binary *binary);
 
-/* The hardware's tex instruction. The stage is 0 or 1. The caller works round its errata. */
+/* The stage is 0 or 1, plus MYGPU_ISA_TEX_OCTOBER for October. The caller works round errata. */
 nir_def *mygpu_nir_tex(nir_builder *b, unsigned stage, nir_def *u, nir_def *v, nir_def *level);
 
 /* An if whose then side seldom runs: nothing is hoisted out of it, and spills go there first. */

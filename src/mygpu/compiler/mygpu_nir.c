@@ -61,7 +61,7 @@ const nir_shader_compiler_options mygpu_nir_options = {
 nir_def *
 mygpu_nir_tex(nir_builder *b, unsigned stage, nir_def *u, nir_def *v, nir_def *level)
 {
-   assert(stage < 2);
+   assert(stage < 4);
    return nir_tex_mygpu(b, u, v, level, .base = stage);
 }
 

@@ -21,6 +21,7 @@ static const struct debug_named_value options[] = {
    {"precompile", MYGPU_DEBUG_PRECOMPILE, "Compile each shader as it is linked, for shader-db"},
    {"cycles", MYGPU_DEBUG_CYCLES, "Print a core's busy cycles when the display is closed"},
    {"profile", MYGPU_DEBUG_PROFILE, "Print at exit what each kind of kernel cost the device"},
+   {"info", MYGPU_DEBUG_INFO, "Print what device was found, as mygpu-info does"},
    DEBUG_NAMED_VALUE_END,
 };
 

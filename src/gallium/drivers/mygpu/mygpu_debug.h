@@ -20,6 +20,7 @@ enum mygpu_debug_flag {
    MYGPU_DEBUG_PRECOMPILE = 1 << 5,
    MYGPU_DEBUG_CYCLES = 1 << 6,
    MYGPU_DEBUG_PROFILE = 1 << 7,
+   MYGPU_DEBUG_INFO = 1 << 8,
 };
 
 void mygpu_debug_init(void);

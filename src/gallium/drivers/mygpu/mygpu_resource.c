@@ -115,7 +115,7 @@ mygpu_resource_create(struct pipe_screen *pscreen, const struct pipe_resource *t
    pipe_reference_init(&resource->base.reference, 1);
 
    /* An image that fits only without its padding is sampled with loads. */
-   bool for_tex = screen->use_tex && (templ->bind & PIPE_BIND_SAMPLER_VIEW);
+   bool for_tex = screen->tex_features && (templ->bind & PIPE_BIND_SAMPLER_VIEW);
    bool fits = allocate_device_copy(screen, resource, for_tex) ||
                (resource->layout.padded_for_tex && allocate_device_copy(screen, resource, false));
 

@@ -189,8 +189,6 @@ mygpu_screen_create(int fd, const struct pipe_screen_config *config, struct sw_w
    screen->ws = ws;
    screen->sws = sws;
    screen->warps = BITFIELD_BIT(util_logbase2(ws->info.cores * ws->info.warps));
-   snprintf(screen->name, sizeof(screen->name), "Vortex (cores: %u, warps: %u, lanes: %u)",
-            ws->info.cores, ws->info.warps, ws->info.lanes);
 
    if (mygpu_debug(MYGPU_DEBUG_STATS))
       mygpu_count_device_work(ws, true);
@@ -199,8 +197,9 @@ mygpu_screen_create(int fd, const struct pipe_screen_config *config, struct sw_w
    init_nir_options(&screen->nir_options);
    init_disk_cache(screen);
    mygpu_init_caps(screen);
-   screen->use_tex =
-      ws->info.has_tex && !mygpu_debug(MYGPU_DEBUG_NOTEX) && mygpu_tex_self_test(screen);
+   if (ws->info.has_tex && !mygpu_debug(MYGPU_DEBUG_NOTEX))
+      screen->tex_features = mygpu_tex_self_test(screen);
+   mygpu_describe_screen(screen);
 
    if (!init_fixed_kernels(screen)) {
       mygpu_screen_destroy(&screen->base);

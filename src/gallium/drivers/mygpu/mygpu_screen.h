@@ -11,10 +11,11 @@ struct mygpu_screen {
    struct pipe_screen base;
    struct mygpu_winsys *ws;
    struct sw_winsys *sws;
-   char name[80];
+   char name[160];
    /* Of all cores together: a power of two, and the most blocks that a launch has. */
    unsigned warps;
-   bool use_tex;
+   /* enum mygpu_tex_feature; 0 if textures are sampled with loads. */
+   unsigned tex_features;
 
    nir_shader_compiler_options nir_options;
    struct disk_cache *disk_cache;
@@ -42,8 +43,11 @@ void mygpu_init_format_functions(struct pipe_screen *screen);
 void mygpu_init_fence_functions(struct pipe_screen *screen);
 void mygpu_init_counter_functions(struct pipe_screen *screen);
 
-/* Says so if TEX gives wrong answers. No context may exist yet. */
-bool mygpu_tex_self_test(struct mygpu_screen *screen);
+/* Returns the features of TEX that give right answers. No context may exist yet. */
+unsigned mygpu_tex_self_test(struct mygpu_screen *screen);
+
+/* Sets the name, and says once why TEX is not used. It follows the self-test. */
+void mygpu_describe_screen(struct mygpu_screen *screen);
 
 /* For MYGPU_DEBUG=cycles. */
 void mygpu_print_core_cycles(struct mygpu_screen *screen);

@@ -67,7 +67,8 @@ mygpu_select_kernel(struct mygpu_context *ctx, enum pipe_shader_type type, const
    if (key_size)
       memcpy(&key.stage, stage_key, key_size);
 
-   mygpu_texture_keys(&stage->textures, &info->textures, ctx->screen->use_tex, stage->texture_keys);
+   mygpu_texture_keys(&stage->textures, &info->textures, ctx->screen->tex_features,
+                      stage->texture_keys);
    mygpu_image_keys(&stage->storage, &info->storage, stage->texture_keys + info->textures.count);
    memcpy(key.textures, stage->texture_keys, unit_keys_size(info));
 

@@ -65,17 +65,54 @@ tex_levels(const struct mygpu_sampler_view *view, const struct mygpu_texture_key
    return view->tex.levels[key->tex_wraps >> 1];
 }
 
+static bool
+tex_can_wrap(const struct mygpu_sampler_view *view, const struct mygpu_texture_key *key,
+             unsigned features, unsigned axis)
+{
+   if (!view->tex.can_wrap[axis])
+      return false;
+
+   switch (mygpu_texture_key_wrap(key, axis)) {
+   case PIPE_TEX_WRAP_REPEAT:
+   case PIPE_TEX_WRAP_MIRROR_REPEAT:
+      return true;
+   case PIPE_TEX_WRAP_CLAMP_TO_BORDER:
+      return (features & MYGPU_TEX_HAS_BORDER) && view->base.target != PIPE_TEXTURE_RECT;
+   default:
+      return false;
+   }
+}
+
+/* TEX reads both levels at one coordinate, so the shader must not fit that to either. */
+static bool
+tex_can_blend(const struct mygpu_sampler_view *view, const struct mygpu_texture_key *key,
+              unsigned features)
+{
+   bool snaps_to_texels = key->mag_linear && !key->min_linear;
+
+   if (!(features & MYGPU_TEX_BLENDS_LEVELS) || !key->mip_linear || snaps_to_texels)
+      return false;
+
+   for (unsigned axis = 0; axis < 2; axis++) {
+      bool clamps = mygpu_texture_key_wrap(key, axis) == PIPE_TEX_WRAP_CLAMP_TO_EDGE;
+
+      if (!(clamps ? view->tex.can_wrap[axis] : tex_can_wrap(view, key, features, axis)))
+         return false;
+   }
+   return true;
+}
+
 static void
-give_tex_stage(const struct mygpu_sampler_view *view, unsigned stage, struct mygpu_texture_key *key)
+give_tex_stage(const struct mygpu_sampler_view *view, unsigned features, unsigned stage,
+               struct mygpu_texture_key *key)
 {
    key->on_tex = true;
    key->tex_stage = stage;
+   key->tex_october = (features & MYGPU_TEX_OCTOBER) != 0;
+   key->tex_blends = tex_can_blend(view, key, features);
 
    for (unsigned axis = 0; axis < 2; axis++) {
-      enum pipe_tex_wrap wrap = mygpu_texture_key_wrap(key, axis);
-
-      if (view->tex.can_wrap[axis] &&
-          (wrap == PIPE_TEX_WRAP_REPEAT || wrap == PIPE_TEX_WRAP_MIRROR_REPEAT))
+      if (key->tex_blends || tex_can_wrap(view, key, features, axis))
          key->tex_wraps |= BITFIELD_BIT(axis);
    }
 
@@ -85,8 +122,8 @@ give_tex_stage(const struct mygpu_sampler_view *view, unsigned stage, struct myg
 /* The chosen units take the stages in their own order, so that a change of rank costs no compile.
  */
 static void
-assign_tex_stages(const struct mygpu_texture_bindings *bindings, uint32_t candidates,
-                  const unsigned *gain, struct mygpu_texture_key *keys)
+assign_tex_stages(const struct mygpu_texture_bindings *bindings, unsigned features,
+                  uint32_t candidates, const unsigned *gain, struct mygpu_texture_key *keys)
 {
    while (util_bitcount(candidates) > MYGPU_TEX_STAGES) {
       unsigned least = ffs(candidates) - 1;
@@ -100,12 +137,12 @@ assign_tex_stages(const struct mygpu_texture_bindings *bindings, uint32_t candid
 
    unsigned stage = 0;
    u_foreach_bit(unit, candidates)
-      give_tex_stage(mygpu_sampler_view(bindings->views[unit]), stage++, &keys[unit]);
+      give_tex_stage(mygpu_sampler_view(bindings->views[unit]), features, stage++, &keys[unit]);
 }
 
 void
 mygpu_texture_keys(const struct mygpu_texture_bindings *bindings,
-                   const struct mygpu_texture_usage *usage, bool use_tex,
+                   const struct mygpu_texture_usage *usage, unsigned tex_features,
                    struct mygpu_texture_key *keys)
 {
    unsigned gain[MYGPU_MAX_TEXTURES];
@@ -130,8 +167,8 @@ mygpu_texture_keys(const struct mygpu_texture_bindings *bindings,
          candidates |= BITFIELD_BIT(unit);
    }
 
-   if (use_tex)
-      assign_tex_stages(bindings, candidates, gain, keys);
+   if (tex_features)
+      assign_tex_stages(bindings, tex_features, candidates, gain, keys);
 }
 
 static enum mygpu_tex_wrap
@@ -140,8 +177,32 @@ tex_wrap(const struct mygpu_texture_key *key, unsigned axis)
    if (!(key->tex_wraps & BITFIELD_BIT(axis)))
       return MYGPU_TEX_WRAP_CLAMP;
 
-   return mygpu_texture_key_wrap(key, axis) == PIPE_TEX_WRAP_REPEAT ? MYGPU_TEX_WRAP_REPEAT
-                                                                    : MYGPU_TEX_WRAP_MIRROR;
+   switch (mygpu_texture_key_wrap(key, axis)) {
+   case PIPE_TEX_WRAP_REPEAT:
+      return MYGPU_TEX_WRAP_REPEAT;
+   case PIPE_TEX_WRAP_MIRROR_REPEAT:
+      return MYGPU_TEX_WRAP_MIRROR;
+   case PIPE_TEX_WRAP_CLAMP_TO_BORDER:
+      return MYGPU_TEX_WRAP_BORDER;
+   default:
+      return MYGPU_TEX_WRAP_CLAMP;
+   }
+}
+
+/* As TEX would give a texel of that colour: channel n in byte n, but the second of two last. */
+static uint32_t
+tex_border(enum pipe_format format, const uint32_t rgba[4])
+{
+   const struct util_format_description *desc = util_format_description(format);
+   uint8_t bytes[4] = {0};
+
+   for (int c = 3; c >= 0; c--) {
+      unsigned channel = desc->swizzle[c];
+
+      if (channel <= PIPE_SWIZZLE_W)
+         bytes[channel && desc->nr_channels == 2 ? 3 : channel] = float_to_ubyte(uif(rgba[c]));
+   }
+   return bytes[0] | bytes[1] << 8 | bytes[2] << 16 | (uint32_t)bytes[3] << 24;
 }
 
 static uint32_t
@@ -152,7 +213,7 @@ per_axis(uint32_t u, uint32_t v)
 
 static void
 write_tex_registers(struct mygpu_queue *queue, const struct mygpu_sampler_view *view,
-                    const struct mygpu_texture_key *key)
+                    const struct mygpu_texture_key *key, const uint32_t border[4])
 {
    const struct mygpu_tex_view *tex = &view->tex;
    unsigned stage = key->tex_stage;
@@ -165,13 +226,22 @@ write_tex_registers(struct mygpu_queue *queue, const struct mygpu_sampler_view *
                        per_axis(tex->size_log2[0], height_log2));
    mygpu_batch_set_tex(queue, stage, MYGPU_DCR_TEX_FORMAT, tex->format);
    mygpu_batch_set_tex(queue, stage, MYGPU_DCR_TEX_FILTER,
-                       linear ? MYGPU_TEX_FILTER_BILINEAR : MYGPU_TEX_FILTER_POINT);
+                       (linear ? MYGPU_TEX_FILTER_BILINEAR : MYGPU_TEX_FILTER_POINT) |
+                          (key->tex_blends ? MYGPU_TEX_FILTER_BLEND_LEVELS : 0));
    mygpu_batch_set_tex(queue, stage, MYGPU_DCR_TEX_WRAP,
                        per_axis(tex_wrap(key, 0), tex_wrap(key, 1)));
+   if (tex_wrap(key, 0) == MYGPU_TEX_WRAP_BORDER || tex_wrap(key, 1) == MYGPU_TEX_WRAP_BORDER)
+      mygpu_batch_set_tex(queue, stage, MYGPU_DCR_TEX_BORDER, tex_border(key->format, border));
 
    unsigned levels = key->mipmapped ? tex_levels(view, key) : 1;
    for (unsigned l = 0; l < levels; l++)
       mygpu_batch_set_tex(queue, stage, MYGPU_DCR_TEX_LEVEL_OFFSET + l, tex->level_offset[l]);
+
+   /* TEX reads the level after the last, with no weight. That must stay inside the texture. */
+   if (key->tex_blends && levels < MYGPU_TEX_LEVELS) {
+      mygpu_batch_set_tex(queue, stage, MYGPU_DCR_TEX_LEVEL_OFFSET + levels,
+                          tex->level_offset[levels - 1]);
+   }
 }
 
 void
@@ -201,7 +271,7 @@ mygpu_emit_textures(struct mygpu_queue *queue, const struct mygpu_texture_bindin
 
       if (key->on_tex) {
          out->tex_levels = tex_levels(view, key);
-         write_tex_registers(queue, view, key);
+         write_tex_registers(queue, view, key, out->border);
          mygpu_batch_sample(&queue->batch, &texture->use);
       }
    }

@@ -51,7 +51,10 @@ struct mygpu_texture_key {
    uint16_t tex_wraps : 2;
    /* The smallest levels are out of TEX's reach. */
    uint16_t tex_misses_levels : 1;
-   uint16_t unused_tex_bits : 11;
+   uint16_t tex_october : 1;
+   /* TEX blends two levels itself, and wraps both axes. */
+   uint16_t tex_blends : 1;
+   uint16_t unused_tex_bits : 9;
 };
 
 static inline enum pipe_tex_wrap

@@ -7,8 +7,11 @@
  * to the centres of the outermost texels, which also keeps clear of erratum T1, of padding and of
  * the next layer. That is exact wherever the wrap mode repeats the edge texel. Where it does not,
  * and at levels that TEX cannot reach, the lanes concerned branch to loads.
+ *
+ * On an axis that the image fills, October's TEX can also clamp, to the edge or to a border colour.
  */
 
+#include "mygpu/hw/mygpu_isa.h"
 #include "mygpu/pipeline/format/format_pairs.h"
 #include "texture_private.h"
 
@@ -32,7 +35,8 @@ mygpu_texture_can_use_tex(const struct texture_op *op)
    for (unsigned axis = 0; axis < 2 && texture_is_rect(op); axis++) {
       enum pipe_tex_wrap wrap = mygpu_texture_key_wrap(op->key, axis);
 
-      if (wrap == PIPE_TEX_WRAP_REPEAT || wrap == PIPE_TEX_WRAP_MIRROR_REPEAT)
+      if (wrap == PIPE_TEX_WRAP_REPEAT || wrap == PIPE_TEX_WRAP_MIRROR_REPEAT ||
+          tex_wraps(op, axis))
          return false;
    }
    return true;
@@ -102,21 +106,39 @@ fold_mirrored_period(nir_builder *b, nir_def *fixed)
                    nir_ishr_imm(b, nir_ishl_imm(b, fixed, 31 - MYGPU_TEX_COORD_BITS), 31));
 }
 
+/* A whole image away, every tap of every level is outside. */
+static nir_def *
+coord_for_tex_to_clamp(nir_builder *b, nir_def *coord)
+{
+   coord = mygpu_texture_clamp(b, coord, nir_imm_float(b, -1), nir_imm_float(b, 2));
+   return nir_f2i32(b, nir_fmul_imm(b, coord, 1 << MYGPU_TEX_COORD_BITS));
+}
+
+static nir_def *
+wrapped_half_texel(const struct texture_op *op, nir_def *level, unsigned axis)
+{
+   nir_def *half_texel = texture_field(op, tex_half_texel[axis]);
+
+   return level ? nir_ishl(op->b, half_texel, level) : half_texel;
+}
+
 static nir_def *
 coord_for_tex_to_wrap(const struct texture_op *op, nir_def *level, unsigned axis, nir_def *coord)
 {
    nir_builder *b = op->b;
-   bool mirrored = mygpu_texture_key_wrap(op->key, axis) == PIPE_TEX_WRAP_MIRROR_REPEAT;
-   nir_def *fixed = mygpu_texture_periodic(op, coord, mirrored, MYGPU_TEX_COORD_BITS);
+   enum pipe_tex_wrap wrap = mygpu_texture_key_wrap(op->key, axis);
+   bool mirrored = wrap == PIPE_TEX_WRAP_MIRROR_REPEAT;
+   nir_def *fixed = mirrored || wrap == PIPE_TEX_WRAP_REPEAT
+                       ? mygpu_texture_periodic(op, coord, mirrored, MYGPU_TEX_COORD_BITS)
+                       : coord_for_tex_to_clamp(b, coord);
+
    if (op->may_be_linear && mirrored)
       fixed = fold_mirrored_period(b, fixed);
    if (!op->is_linear)
       return fixed;
 
-   nir_def *half_texel = texture_field(op, tex_half_texel[axis]);
-   if (level)
-      half_texel = nir_ishl(b, half_texel, level);
-   return nir_bcsel(b, op->is_linear, fixed, texel_centre(b, fixed, half_texel));
+   nir_def *centre = texel_centre(b, fixed, wrapped_half_texel(op, level, axis));
+   return nir_bcsel(b, op->is_linear, fixed, centre);
 }
 
 /* The coordinate is NULL for the one row of a 1D texture. */
@@ -153,10 +175,10 @@ static nir_def *
 emit_tex(const struct texture_op *op, nir_def *level, nir_def *u, nir_def *v)
 {
    nir_builder *b = op->b;
-   unsigned stage = op->key->tex_stage;
+   unsigned stage = op->key->tex_stage | (op->key->tex_october ? MYGPU_ISA_TEX_OCTOBER : 0);
 
-   if (!level)
-      return mygpu_nir_tex(b, stage, u, v, nir_imm_int(b, 0));
+   if (!level || op->key->tex_october)
+      return mygpu_nir_tex(b, stage, u, v, level ? level : nir_imm_int(b, 0));
 
    nir_def *level_of_lane_0 = nir_shuffle(b, level, nir_imm_int(b, 0));
 
@@ -196,11 +218,26 @@ read_level(const struct texture_op *op, nir_def *level, nir_def *coord[2])
 }
 
 static nir_def *
+read_blended_levels(const struct texture_op *op, struct texture_levels levels, nir_def *coord[2])
+{
+   nir_builder *b = op->b;
+   nir_def *u = fixed_coord(op, levels.first, 0, coord[0]);
+   nir_def *v = fixed_coord(op, levels.first, 1, coord[1]);
+   nir_def *whole = nir_ishl_imm(b, levels.first, MYGPU_TEX_LEVEL_FRACTION_BITS);
+
+   STATIC_ASSERT(MYGPU_WEIGHT_ONE == 1 << MYGPU_TEX_LEVEL_FRACTION_BITS);
+   return emit_tex(op, nir_ior(b, whole, levels.second_weight), u, v);
+}
+
+static nir_def *
 read_levels(const struct texture_op *op, struct texture_levels levels, nir_def *coord[2])
 {
    nir_builder *b = op->b;
-   nir_def *word = read_level(op, levels.first, coord);
 
+   if (op->key->tex_blends)
+      return read_blended_levels(op, levels, coord);
+
+   nir_def *word = read_level(op, levels.first, coord);
    if (levels.second_weight) {
       nir_push_if(b, nir_ine_imm(b, levels.second_weight, 0));
       nir_def *second = read_level(op, nir_iadd_imm(b, levels.first, 1), coord);
@@ -216,8 +253,24 @@ edge_needs_loads(const struct texture_op *op, unsigned axis)
 {
    enum pipe_tex_wrap wrap = mygpu_texture_key_wrap(op->key, axis);
 
-   return mygpu_wrap_has_border(wrap) ||
-          (wrap == PIPE_TEX_WRAP_REPEAT && op->may_be_linear && !tex_wraps(op, axis));
+   if (tex_wraps(op, axis))
+      return wrap == PIPE_TEX_WRAP_CLAMP_TO_BORDER && op->may_be_linear;
+   return mygpu_wrap_has_border(wrap) || (wrap == PIPE_TEX_WRAP_REPEAT && op->may_be_linear);
+}
+
+static nir_def *
+clear_of_edge(const struct texture_op *op, nir_def *level, unsigned axis, nir_def *coord)
+{
+   nir_builder *b = op->b;
+
+   /* Erratum T5: within half a texel of 0, TEX gives the border all the weight. */
+   if (tex_wraps(op, axis)) {
+      return nir_uge(b, nir_iabs(b, coord_for_tex_to_clamp(b, coord)),
+                     wrapped_half_texel(op, level, axis));
+   }
+
+   nir_def *scaled = scale_coord(op, level, axis, coord);
+   return nir_feq(b, clamp_coord(op, level, axis, scaled), scaled);
 }
 
 /* Whether TEX gives the lane the right answer; NULL if it always does. */
@@ -239,9 +292,8 @@ within_reach(const struct texture_op *op, struct texture_levels levels, nir_def 
       if (!edge_needs_loads(op, axis))
          continue;
 
-      nir_def *scaled = scale_coord(op, level, axis, coord[axis]);
-      nir_def *inside = nir_feq(b, clamp_coord(op, level, axis, scaled), scaled);
-      reached = reached ? nir_iand(b, reached, inside) : inside;
+      nir_def *clear = clear_of_edge(op, level, axis, coord[axis]);
+      reached = reached ? nir_iand(b, reached, clear) : clear;
    }
    return reached;
 }

@@ -11,7 +11,6 @@
 
 #include "util/macros.h"
 #include "util/os_time.h"
-#include "util/u_call_once.h"
 
 #include "mygpu_file.h"
 #include "mygpu_recorder.h"
@@ -60,7 +59,7 @@ read_info(struct mygpu_winsys *ws)
       .lanes = lanes,
       .warps = warps,
       .cores = cores,
-      .has_tex = flags & MYGPU_DEVICE_TEX,
+      .has_tex = flags & (MYGPU_DEVICE_TEX | MYGPU_DEVICE_TEX_OCTOBER),
       .is_null = flags & MYGPU_DEVICE_NULL,
       .memory_size = memory_size,
       .revision = revision <= MYGPU_REVISION_OCTOBER ? revision : MYGPU_REVISION_UNKNOWN,
@@ -69,13 +68,6 @@ read_info(struct mygpu_winsys *ws)
       .timeout_ms = timeout_ms,
    };
    return true;
-}
-
-static void
-say_no_tex(void)
-{
-   fprintf(stderr, "mygpu: this Vortex has no texture unit, or one of a later revision; "
-                   "sampling with loads\n");
 }
 
 struct mygpu_winsys *
@@ -97,10 +89,6 @@ mygpu_winsys_create(int fd)
       mygpu_winsys_destroy(ws);
       return NULL;
    }
-
-   static util_once_flag said = UTIL_ONCE_FLAG_INIT;
-   if (!ws->info.has_tex)
-      util_call_once(&said, say_no_tex);
    return ws;
 }
 
