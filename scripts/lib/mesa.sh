@@ -7,7 +7,10 @@ pinned() {
 }
 
 mesa_tarball=$cache/source/$(pinned source_filename)
-mesa_patches=("$root"/subprojects/packagefiles/mesa-{nir-intrinsics,register-mygpu,queue-after-fork}.patch)
+mesa_patches=(
+   "$root"/subprojects/packagefiles/mesa-{nir-intrinsics,register-mygpu,queue-after-fork}.patch
+   "$root"/subprojects/packagefiles/mesa-graft-past-barrier.patch
+)
 
 # Ours, at the same place in this repository and in Mesa's tree.
 overlay=(include/drm-uapi/mygpu_drm.h src/mygpu src/gallium/drivers/mygpu src/gallium/winsys/mygpu)
