@@ -148,6 +148,10 @@ lower_edges(struct group_regions *regions)
       if (!regions->in_step)
          store_next_region(regions, i);
 
+      /* The phis before a barrier belong to the region that it ends. */
+      if (i && group_step(regions, i - 1)->meets_barrier)
+         continue;
+
       nir_foreach_phi_safe(phi, step->first->block) {
          if (stays_in_registers(regions, &phi->def))
             lower_uniform_phi(regions, phi, step);
