@@ -19,8 +19,11 @@ static const struct {
                                EGL_CONTEXT_OPENGL_COMPATIBILITY_PROFILE_BIT},
    [HEADLESS_GL_3_3_CORE] = {"OpenGL 3.3 core", EGL_OPENGL_API, 3, 3,
                              EGL_CONTEXT_OPENGL_CORE_PROFILE_BIT},
+   [HEADLESS_GL_4_6_CORE] = {"OpenGL 4.6 core", EGL_OPENGL_API, 4, 6,
+                             EGL_CONTEXT_OPENGL_CORE_PROFILE_BIT},
    [HEADLESS_GLES_2] = {"OpenGL ES 2.0", EGL_OPENGL_ES_API, 2, 0, 0},
    [HEADLESS_GLES_3] = {"OpenGL ES 3.0", EGL_OPENGL_ES_API, 3, 0, 0},
+   [HEADLESS_GLES_3_1] = {"OpenGL ES 3.1", EGL_OPENGL_ES_API, 3, 1, 0},
 };
 
 void
@@ -121,6 +124,9 @@ headless_framebuffer(int width, int height, int samples)
 static void
 attach_shader(GLuint program, GLenum stage, const char *source)
 {
+   if (!source)
+      return;
+
    GLuint shader = glCreateShader(stage);
    GLint compiled;
 
@@ -137,13 +143,17 @@ attach_shader(GLuint program, GLenum stage, const char *source)
 }
 
 GLuint
-headless_program(const char *vertex_source, const char *fragment_source)
+headless_link(const struct headless_sources *sources)
 {
    GLuint program = glCreateProgram();
    GLint linked;
 
-   attach_shader(program, GL_VERTEX_SHADER, vertex_source);
-   attach_shader(program, GL_FRAGMENT_SHADER, fragment_source);
+   attach_shader(program, GL_VERTEX_SHADER, sources->vertex);
+   attach_shader(program, GL_TESS_CONTROL_SHADER, sources->control);
+   attach_shader(program, GL_TESS_EVALUATION_SHADER, sources->evaluation);
+   attach_shader(program, GL_GEOMETRY_SHADER, sources->geometry);
+   attach_shader(program, GL_FRAGMENT_SHADER, sources->fragment);
+   attach_shader(program, GL_COMPUTE_SHADER, sources->compute);
    glBindAttribLocation(program, HEADLESS_POSITION, "position");
    glBindAttribLocation(program, HEADLESS_NORMAL, "normal");
    glBindAttribLocation(program, HEADLESS_TEXCOORD, "texcoord");
@@ -156,4 +166,33 @@ headless_program(const char *vertex_source, const char *fragment_source)
    }
    glUseProgram(program);
    return program;
+}
+
+GLuint
+headless_program(const char *vertex_source, const char *fragment_source)
+{
+   return headless_link(
+      &(struct headless_sources){.vertex = vertex_source, .fragment = fragment_source});
+}
+
+GLuint
+headless_compute_program(const char *source)
+{
+   return headless_link(&(struct headless_sources){.compute = source});
+}
+
+GLuint
+headless_storage_buffer(GLuint binding, GLsizeiptr size, const void *data)
+{
+   void *zeros = data ? NULL : calloc(size, 1);
+   GLuint buffer;
+
+   if (!data && !zeros)
+      headless_die("out of memory");
+
+   glGenBuffers(1, &buffer);
+   glBindBufferBase(GL_SHADER_STORAGE_BUFFER, binding, buffer);
+   glBufferData(GL_SHADER_STORAGE_BUFFER, size, data ? data : zeros, GL_DYNAMIC_COPY);
+   free(zeros);
+   return buffer;
 }

@@ -4,7 +4,7 @@
 
 libgl_harness = static_library(
   'gl_harness',
-  files('harness.c', 'targets.c'),
+  files('harness.c', 'targets.c', 'words.c'),
   c_args : mygpu_c_args,
   include_directories : inc_mygpu,
   dependencies : idep_headless,
