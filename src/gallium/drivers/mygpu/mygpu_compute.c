@@ -7,9 +7,10 @@
 /* Of all blocks' tables together. */
 #define LARGEST_TALLIES (16 * 1024 * 1024)
 
-/* Where only the device knows the grid, this many launches follow it. The last takes all the rest.
- */
+/* A grid that only the device knows gets this many launches. The last takes all the rest. */
 #define INDIRECT_LAUNCHES 16
+/* A guess at such a dispatch's size. */
+#define INDIRECT_INVOCATIONS (256 * 1024)
 
 struct dispatch {
    /* NULL once the grid is known. */
@@ -64,7 +65,9 @@ are_tables_worthwhile(const struct mygpu_stage_state *stage, const struct dispat
 {
    uint32_t tallied = stage->shader->info.storage.tallied;
    uint64_t size = tables_size(stage, tallied) * dispatch->blocks;
-   uint64_t invocations = dispatch->groups * nir_static_workgroup_size(stage->shader->nir);
+   uint64_t invocations = dispatch->indirect
+                             ? INDIRECT_INVOCATIONS / INDIRECT_LAUNCHES
+                             : dispatch->groups * nir_static_workgroup_size(stage->shader->nir);
 
    u_foreach_bit(i, tallied) {
       if (is_bound_twice(stage, i))

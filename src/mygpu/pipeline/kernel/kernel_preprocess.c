@@ -84,6 +84,8 @@ mygpu_preprocess_shader(nir_shader *nir, struct mygpu_shader_info *info)
    if (nir->info.stage < MESA_SHADER_FRAGMENT)
       NIR_PASS(_, nir, nir_propagate_invariant, true);
 
+   /* A buffer's number comes as half of a vector, where it does not look constant. */
+   NIR_PASS(_, nir, nir_copy_prop);
    NIR_PASS(_, nir, nir_opt_constant_folding);
    NIR_PASS(_, nir, nir_io_add_const_offset_to_base, nir_var_shader_in | nir_var_shader_out);
    if (nir->info.stage == MESA_SHADER_FRAGMENT)
