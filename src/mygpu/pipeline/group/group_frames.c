@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: MIT */
 /*
  * Values that cross from one region to another. Each is stored in the invocation's frame where it
- * is made, and loaded at the start of each region that uses it. So is a phi of the skeleton, which
- * its predecessors store.
+ * is made, and loaded at the start of each region that uses it. A phi of the skeleton is stored by
+ * its predecessors instead.
  */
 
 #include "group_regions.h"
@@ -99,8 +99,10 @@ lower_uniform_phi(struct group_regions *regions, nir_phi_instr *phi,
    nir_def_replace(&phi->def, value);
 }
 
+/* A region has loaded the old value by the time that it stores the new, so one place will do. */
 static void
-lower_phi(struct group_regions *regions, nir_phi_instr *phi, const struct group_step *region)
+lower_phi(struct group_regions *regions, nir_phi_instr *phi, const struct group_step *region,
+          struct hash_table *phi_words)
 {
    nir_builder *b = regions->b;
    unsigned word = reserve_words(regions, &phi->def);
@@ -111,7 +113,9 @@ lower_phi(struct group_regions *regions, nir_phi_instr *phi, const struct group_
    }
 
    b->cursor = nir_after_instr(region->first);
-   nir_def_replace(&phi->def, load_value(regions, word, &phi->def));
+   nir_def *value = load_value(regions, word, &phi->def);
+   _mesa_hash_table_insert(phi_words, value, (void *)(uintptr_t)word);
+   nir_def_replace(&phi->def, value);
 }
 
 static void
@@ -138,7 +142,7 @@ store_next_region(struct group_regions *regions, unsigned index)
 }
 
 static void
-lower_edges(struct group_regions *regions)
+lower_edges(struct group_regions *regions, struct hash_table *phi_words)
 {
    for (unsigned i = 0; i < group_step_count(regions); i++) {
       const struct group_step *step = group_step(regions, i);
@@ -156,7 +160,7 @@ lower_edges(struct group_regions *regions)
          if (stays_in_registers(regions, &phi->def))
             lower_uniform_phi(regions, phi, step);
          else
-            lower_phi(regions, phi, step);
+            lower_phi(regions, phi, step, phi_words);
       }
    }
 }
@@ -196,8 +200,10 @@ copy_constant(nir_builder *b, const nir_instr *constant)
 
 static void
 carry_value(struct group_regions *regions, nir_def *value, const unsigned *block_regions,
-            nir_def **loaded)
+            struct hash_table *phi_words, nir_def **loaded)
 {
+   const struct hash_entry *phi = _mesa_hash_table_search(phi_words, value);
+   unsigned word = phi ? (uintptr_t)phi->data : regions->frame_words;
    nir_builder *b = regions->b;
    nir_instr *source = value->parent_instr;
    bool is_constant =
@@ -218,11 +224,11 @@ carry_value(struct group_regions *regions, nir_def *value, const unsigned *block
       b->cursor = nir_after_instr(group_step(regions, region)->first);
       if (!loaded[region])
          loaded[region] = is_constant ? copy_constant(b, source)
-                                      : load_value(regions, regions->frame_words, value);
+                                      : load_value(regions, word, value);
       nir_src_rewrite(use, loaded[region]);
    }
 
-   if (crosses && !is_constant) {
+   if (crosses && !is_constant && !phi) {
       b->cursor = nir_after_instr_and_phis(source);
       store_value(regions, reserve_words(regions, value), value);
    }
@@ -235,11 +241,13 @@ mygpu_cross_through_frames(struct group_regions *regions)
 
    util_dynarray_init(&values, ralloc_context(NULL));
    regions->frame_words = !regions->in_step;
-   lower_edges(regions);
+
+   struct hash_table *phi_words = _mesa_pointer_hash_table_create(values.mem_ctx);
+   lower_edges(regions, phi_words);
 
    unsigned *block_regions = number_by_region(regions, &values);
    nir_def **loaded = ralloc_array(values.mem_ctx, nir_def *, group_step_count(regions));
    util_dynarray_foreach(&values, nir_def *, value)
-      carry_value(regions, *value, block_regions, loaded);
+      carry_value(regions, *value, block_regions, phi_words, loaded);
    ralloc_free(values.mem_ctx);
 }

@@ -97,7 +97,6 @@ cut_skeleton(struct group_regions *regions, nir_cf_node *node)
    regions->in_step &= !nir_src_is_divergent(&nif->condition);
 
    cut_list(regions, &nif->then_list);
-
    cut_list(regions, &nif->else_list);
 }
 
