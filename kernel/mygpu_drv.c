@@ -122,6 +122,7 @@ static int mygpu_ioctl_get_param(struct drm_device *drm, void *data, struct drm_
 		return mygpu_get_cycles(gpu, &args->value);
 	case MYGPU_PARAM_WARP_INSNS:
 	case MYGPU_PARAM_TEX_SAMPLES:
+	case MYGPU_PARAM_BUSIEST_INSNS:
 		return -EOPNOTSUPP;
 	default:
 		return mygpu_shape_get_param(&gpu->encoder.shape, args->param, &args->value)

@@ -52,6 +52,8 @@ enum drm_mygpu_param {
    MYGPU_PARAM_PROVIDER = 11,
    /* The milliseconds that one command may run, or 0 if there is no limit in time. */
    MYGPU_PARAM_TIMEOUT_MS = 12,
+   /* Like MYGPU_PARAM_WARP_INSNS, but of the core that ran the most in each launch. */
+   MYGPU_PARAM_BUSIEST_INSNS = 13,
 };
 
 /* States of upstream's source in 2026. All of them call themselves Vortex 3.0. */

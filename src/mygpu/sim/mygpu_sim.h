@@ -37,6 +37,8 @@ struct mygpu_sim_counters {
    uint64_t warp_insns;
    /* Lanes, not instructions. */
    uint64_t tex_samples;
+   /* Those of the core that ran the most, added up over the launches. */
+   uint64_t busiest_insns;
 };
 
 /* As with registers, one thread at a time may call these; only stop is different. */

@@ -90,6 +90,7 @@ struct sim_device {
    const struct sim_handler_set *handlers;
    struct sim_core *cores;
    struct sim_threads *threads;
+   uint64_t busiest_insns;
 
    uint32_t launch_timeout_ms;
    atomic_bool stop_requested;

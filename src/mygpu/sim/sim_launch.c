@@ -99,6 +99,7 @@ run_blocks(struct sim_core *core)
    uint32_t height = sim_dcr(dev, MYGPU_DCR_GRID_SIZE_Y);
    uint64_t block = (core->index + dev->config.cores - dev->grid.first_core) % dev->config.cores;
 
+   core->insns_before_launch = core->counters.warp_insns;
    core->poll_interval = FIRST_POLL;
    core->next_poll = core->counters.warp_insns + FIRST_POLL;
    for (unsigned i = 0; i < dev->config.warps; i++)
@@ -190,6 +191,22 @@ busy_cores(const struct sim_device *dev)
    return (unwrapped | unwrapped >> cores) & BITFIELD_MASK(cores);
 }
 
+static void
+run_cores(struct sim_device *dev)
+{
+   uint32_t cores = busy_cores(dev);
+   uint64_t most = 0;
+
+   sim_threads_run(dev->threads, run_core, dev, cores);
+   for (unsigned i = 0; i < dev->config.cores; i++) {
+      const struct sim_core *core = &dev->cores[i];
+
+      if (cores & BITFIELD_BIT(i))
+         most = MAX2(most, core->counters.warp_insns - core->insns_before_launch);
+   }
+   dev->busiest_insns += most;
+}
+
 bool
 sim_launch(struct sim_device *dev)
 {
@@ -201,7 +218,7 @@ sim_launch(struct sim_device *dev)
       return true;
 
    atomic_store_explicit(&dev->grid.deadline, 0, memory_order_relaxed);
-   sim_threads_run(dev->threads, run_core, dev, busy_cores(dev));
+   run_cores(dev);
    dev->grid.first_core = (dev->grid.first_core + dev->grid.blocks) % dev->config.cores;
    return !dev->faulted;
 }
@@ -264,7 +281,7 @@ sim_destroy_cores(struct sim_device *dev)
 struct mygpu_sim_counters
 sim_read_counters(const struct sim_device *dev)
 {
-   struct mygpu_sim_counters total = {0};
+   struct mygpu_sim_counters total = {.busiest_insns = dev->busiest_insns};
 
    for (unsigned i = 0; i < dev->config.cores; i++) {
       total.warp_insns += dev->cores[i].counters.warp_insns;

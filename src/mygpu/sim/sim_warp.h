@@ -152,6 +152,7 @@ struct sim_core {
    unsigned block_slot;
 
    struct mygpu_sim_counters counters;
+   uint64_t insns_before_launch;
    /* The value of counters.warp_insns at which to call sim_core_poll. */
    uint64_t next_poll;
    uint32_t poll_interval;

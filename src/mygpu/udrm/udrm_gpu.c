@@ -59,7 +59,7 @@ read_counter(uint32_t param, __u64 *value)
       *value = device->is_null ? 0 : mygpu_ring_read_cycles(&device->encoder.ring);
    } else {
       device->model->read_counters(device->dev, &counters);
-      *value = param == MYGPU_PARAM_WARP_INSNS ? counters.warp_insns : counters.tex_samples;
+      *value = param == MYGPU_PARAM_WARP_INSNS ? counters.warp_insns : param == MYGPU_PARAM_TEX_SAMPLES ? counters.tex_samples : counters.busiest_insns;
    }
    udrm_release_device();
    return error;
@@ -87,6 +87,7 @@ udrm_ioctl_get_param(struct udrm_file *file, void *data)
    case MYGPU_PARAM_CYCLES:
    case MYGPU_PARAM_WARP_INSNS:
    case MYGPU_PARAM_TEX_SAMPLES:
+   case MYGPU_PARAM_BUSIEST_INSNS:
       return read_counter(args->param, &args->value);
    default:
       if (!mygpu_shape_get_param(&udrm_gpu.device.encoder.shape, args->param, &value))

@@ -13,6 +13,7 @@ static const struct {
    {"cycles", MYGPU_PARAM_CYCLES},
    {"warp_insns", MYGPU_PARAM_WARP_INSNS},
    {"tex_samples", MYGPU_PARAM_TEX_SAMPLES},
+   {"busiest_insns", MYGPU_PARAM_BUSIEST_INSNS},
 };
 
 static bool

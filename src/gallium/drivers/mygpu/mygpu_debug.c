@@ -83,6 +83,7 @@ static struct {
 } device_work[] = {
    {"warp_insns", MYGPU_PARAM_WARP_INSNS},
    {"tex_samples", MYGPU_PARAM_TEX_SAMPLES},
+   {"busiest_insns", MYGPU_PARAM_BUSIEST_INSNS},
 };
 
 void
