@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 
-/* Runs one workload, and prints the seconds that each frame took, one a line. */
+/* Runs one workload, and prints the seconds that each frame took, by the clock and of the CPUs. */
 
 #include <stdint.h>
 #include <stdio.h>
@@ -15,7 +15,8 @@
 static const struct workload *const workloads[] = {
    &quad_workload,   &fixed_quad_workload, &mesh_workload,      &draws_workload,
    &rebind_workload, &reload_workload,     &new_state_workload, &blend_workload,
-   &game_workload,   &small_workload,      &sprites_workload,   NULL,
+   &game_workload,   &small_workload,      &sprites_workload,   &elements_workload,
+   &matrix_workload, &blur_workload,       &histogram_workload, NULL,
 };
 
 void *
@@ -76,11 +77,11 @@ parse_number(const char *text)
 }
 
 static double
-seconds(void)
+seconds(clockid_t clock)
 {
    struct timespec now;
 
-   clock_gettime(CLOCK_MONOTONIC, &now);
+   clock_gettime(clock, &now);
    return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
 }
 
@@ -95,20 +96,25 @@ main(int argc, char **argv)
       usage();
 
    int size = parse_number(argv[2]), frames = parse_number(argv[3]);
-   EGLContext context = headless_context(HEADLESS_GL_2_1, EGL_NO_CONTEXT);
+   bool computes = (*workload)->is_result_right;
+   EGLContext context =
+      headless_context(computes ? HEADLESS_GLES_3_1 : HEADLESS_GL_2_1, EGL_NO_CONTEXT);
 
    printf("renderer %s\n", glGetString(GL_RENDERER));
    (*workload)->prepare(size);
    glFinish();
 
    for (int i = 0; i < frames; i++) {
-      double start = seconds();
+      double start = seconds(CLOCK_MONOTONIC), cpu_start = seconds(CLOCK_PROCESS_CPUTIME_ID);
 
       (*workload)->frame(size, i);
       glFinish();
-      printf("frame %.9f\n", seconds() - start);
+      printf("frame %.9f\ncpu %.9f\n", seconds(CLOCK_MONOTONIC) - start,
+             seconds(CLOCK_PROCESS_CPUTIME_ID) - cpu_start);
    }
 
+   if (computes && !(*workload)->is_result_right(size, frames))
+      headless_die("the workload's result is wrong");
    if (glGetError() != GL_NO_ERROR)
       headless_die("the workload raised an OpenGL error");
 

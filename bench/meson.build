@@ -2,7 +2,7 @@
 
 bench = executable(
   'mygpu-bench',
-  files('main.c', 'mesh.c', 'quads.c', 'scenes.c'),
+  files('compute.c', 'main.c', 'mesh.c', 'quads.c', 'scenes.c'),
   c_args : mygpu_c_args,
   dependencies : [idep_headless, dep_m],
 )

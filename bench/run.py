@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+import compute
 import drivers
 import measures
 import programs
@@ -39,6 +40,7 @@ class Group:
 GROUPS = {
     'quad': Group(lambda s: measures.instruction_counts(s.bench)),
     'frames': Group(lambda s: measures.scene_counts(s.bench)),
+    'compute-counts': Group(lambda s: compute.counts(s.bench)),
     'rtl': Group(lambda s: measures.rtl_cycles(s.bench, s.rtl) if s.rtl else ()),
     'scaling': Group(lambda s: measures.scaling(s.bench)),
     'rebinding': Group(lambda s: measures.rebinding_counts(s.bench)),
@@ -46,6 +48,7 @@ GROUPS = {
     'memory': Group(lambda s: measures.resident_memory(s.bench)),
     'rates': Group(lambda s: measures.frame_rates(s.bench, s.peer('softpipe'), s.peer('llvmpipe')),
                    True, ('peers',)),
+    'compute': Group(lambda s: compute.rates(s.bench, s.peer('llvmpipe')), True, ('peers',)),
     'rebinding-rate': Group(lambda s: measures.rebinding_rate(s.bench), True),
     'first-draw': Group(lambda s: measures.first_draw(s.bench, s.peer('llvmpipe')),
                         True, ('peers',)),

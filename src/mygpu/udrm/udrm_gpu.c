@@ -59,7 +59,9 @@ read_counter(uint32_t param, __u64 *value)
       *value = device->is_null ? 0 : mygpu_ring_read_cycles(&device->encoder.ring);
    } else {
       device->model->read_counters(device->dev, &counters);
-      *value = param == MYGPU_PARAM_WARP_INSNS ? counters.warp_insns : param == MYGPU_PARAM_TEX_SAMPLES ? counters.tex_samples : counters.busiest_insns;
+      *value = param == MYGPU_PARAM_WARP_INSNS    ? counters.warp_insns
+               : param == MYGPU_PARAM_TEX_SAMPLES ? counters.tex_samples
+                                                  : counters.busiest_insns;
    }
    udrm_release_device();
    return error;

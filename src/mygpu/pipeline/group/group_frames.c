@@ -223,8 +223,7 @@ carry_value(struct group_regions *regions, nir_def *value, const unsigned *block
 
       b->cursor = nir_after_instr(group_step(regions, region)->first);
       if (!loaded[region])
-         loaded[region] = is_constant ? copy_constant(b, source)
-                                      : load_value(regions, word, value);
+         loaded[region] = is_constant ? copy_constant(b, source) : load_value(regions, word, value);
       nir_src_rewrite(use, loaded[region]);
    }
 
