@@ -10,15 +10,15 @@ static const struct {
    enum headless_api api;
    const char *version, *fragment_source;
 } kinds[] = {
-   {"OpenGL 2.1", HEADLESS_GL_2_1, "3.3 (Compatibility Profile)",
+   {"OpenGL 2.1", HEADLESS_GL_2_1, "4.6 (Compatibility Profile)",
     "#version 120\nvoid main() { gl_FragColor = vec4(0.2, 0.4, 0.6, 0.8); }"},
-   {"OpenGL 3.3 compatibility", HEADLESS_GL_3_3_COMPAT, "3.3 (Compatibility Profile)",
+   {"OpenGL 3.3 compatibility", HEADLESS_GL_3_3_COMPAT, "4.6 (Compatibility Profile)",
     "#version 330 compatibility\nvoid main() { gl_FragColor = vec4(0.2, 0.4, 0.6, 0.8); }"},
-   {"OpenGL 3.3 core", HEADLESS_GL_3_3_CORE, "3.3 (Core Profile)",
+   {"OpenGL 3.3 core", HEADLESS_GL_3_3_CORE, "4.6 (Core Profile)",
     "#version 330 core\nout vec4 c; void main() { c = vec4(0.2, 0.4, 0.6, 0.8); }"},
-   {"OpenGL ES 2.0", HEADLESS_GLES_2, "OpenGL ES 3.1",
+   {"OpenGL ES 2.0", HEADLESS_GLES_2, "OpenGL ES 3.2",
     "#version 100\nvoid main() { gl_FragColor = vec4(0.2, 0.4, 0.6, 0.8); }"},
-   {"OpenGL ES 3.0", HEADLESS_GLES_3, "OpenGL ES 3.1",
+   {"OpenGL ES 3.0", HEADLESS_GLES_3, "OpenGL ES 3.2",
     "#version 300 es\nout highp vec4 c; void main() { c = vec4(0.2, 0.4, 0.6, 0.8); }"},
 };
 

@@ -81,6 +81,9 @@ void mygpu_optimize_nir(nir_shader *nir);
 /* The same, and moves the arrays that have an indirect index to scratch or to constant data. */
 void mygpu_lower_variables(nir_shader *nir);
 
+/* Leaves 64-bit values only between a pack and an unpack, which simplification removes. */
+bool mygpu_nir_lower_64bit(nir_shader *nir);
+
 /* Changes the kernel. Says why and returns false if it cannot be compiled. */
 bool mygpu_compile(nir_shader *kernel, const struct mygpu_compile_options *options,
                    struct mygpu_binary *binary);

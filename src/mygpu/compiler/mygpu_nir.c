@@ -51,6 +51,9 @@ const nir_shader_compiler_options mygpu_nir_options = {
    .lower_unpack_unorm_4x8 = true,
    .lower_unpack_snorm_4x8 = true,
    .lower_unpack_32_2x16_split = true,
+   .lower_int64_options = ~0,
+   .lower_doubles_options = ~0,
+
    .lower_to_scalar = true,
    .has_isub = true,
    .has_ddx_intrinsics = true,
@@ -291,6 +294,11 @@ mygpu_lower_variables(nir_shader *nir)
 
    mygpu_optimize_nir(nir);
    lower_arrays(nir);
+
+   bool had_wide_values = false;
+   NIR_PASS(had_wide_values, nir, mygpu_nir_lower_64bit);
+   if (had_wide_values)
+      simplify(nir);
 }
 
 void

@@ -10,7 +10,7 @@
 #include "mygpu/hw/mygpu_regs.h"
 #include "util/format/u_formats.h"
 
-#define MYGPU_MAX_LEVELS     14
+#define MYGPU_MAX_LEVELS     15
 #define MYGPU_MAX_IMAGE_SIZE (1 << (MYGPU_MAX_LEVELS - 1))
 #define MYGPU_MAX_SAMPLES    4
 

@@ -17,13 +17,13 @@
 
 /*
  * Window coordinates that need no clipping. With room left for wide lines and points, an edge spans
- * under 2^22 subpixels, so that its equation fits 32 bits near the edge.
+ * under 2^23 subpixels, so that its equation fits 32 bits near the edge.
  */
 #define MYGPU_GUARD_BAND_MIN (-3800)
-#define MYGPU_GUARD_BAND_MAX 12000
+#define MYGPU_GUARD_BAND_MAX 20000
 #define MYGPU_MAX_WIDTH      255.0f
 
-/* Floats near this are one apart, so adding it rounds. */
+/* Floats near this are one apart, so adding it rounds; past 2^22, to even numbers. */
 #define MYGPU_SNAPPER 0x1.8p23f
 
 #define MYGPU_FRUSTUM_PLANES 6
@@ -84,15 +84,32 @@ struct mygpu_strip_place {
    uint32_t id;
 };
 
+#define MYGPU_STREAM_SHIFT 24
+
+/* A primitive that the tessellator has made. */
+struct mygpu_connected {
+   uint32_t vertices[3];
+   uint32_t patch_id;
+};
+
 /* How to find the vertices of primitives. */
 struct mygpu_assembly_args {
    struct mygpu_launch_args launch;
    uint32_t vertices;
    uint32_t vertex_stride;
-   /* After a geometry shader: for each vertex, its strip's length so far, or 0 if not emitted. */
-   uint32_t strip_lengths;
-   /* With primitive restart: a mygpu_strip_place for each primitive of an instance. */
-   uint32_t strip_places;
+   union {
+      struct {
+         /* After a geometry shader: for each vertex, its strip's length so far, or 0 if not
+          * emitted. */
+         uint32_t strip_lengths;
+         /* The one to assemble. A length has its vertex's stream from MYGPU_STREAM_SHIFT up. */
+         uint32_t stream;
+      };
+      /* After tessellation: a mygpu_connected for each primitive. */
+      uint32_t connected;
+      /* With primitive restart: a mygpu_strip_place for each primitive of an instance. */
+      uint32_t strip_places;
+   };
    struct mygpu_index_args indices;
    /* The index of the first vertex shaded. */
    uint32_t min_index;
@@ -113,6 +130,49 @@ struct mygpu_vertex_args {
    /* What an attribute with no buffer reads. */
    uint32_t zeros[4];
    struct mygpu_attribute_args attributes[];
+};
+
+/* The outer levels, and then the inner. */
+#define MYGPU_LEVELS             6
+#define MYGPU_FIRST_INNER_LEVEL  4
+#define MYGPU_MAX_PATCH_VERTICES 32
+
+/* What the control kernel leaves. The patch's own slots follow, and then its vertices. */
+struct mygpu_patch {
+   float levels[MYGPU_LEVELS];
+   uint32_t id;
+   /* How each level divides its edge: into how many segments, and how long a whole one is. */
+   uint32_t segments[MYGPU_LEVELS];
+   float step[MYGPU_LEVELS];
+};
+
+struct mygpu_patch_counts {
+   uint16_t vertices, primitives;
+};
+
+struct mygpu_control_args {
+   struct mygpu_assembly_args assembly;
+   uint32_t patches;
+   /* Of a mygpu_patch_counts for each. */
+   uint32_t counts;
+   float default_levels[MYGPU_LEVELS];
+};
+
+/* What the patches before one have made. */
+struct mygpu_patch_start {
+   uint32_t vertex, primitive;
+};
+
+/* For the connect kernel, whose items are primitives, and the evaluation kernel, whose are
+ * vertices. */
+struct mygpu_tessellation_args {
+   struct mygpu_launch_args launch;
+   uint32_t patches, patch_size, patch_count;
+   uint32_t patch_vertices;
+   /* Of a mygpu_patch_start for each. */
+   uint32_t starts;
+   uint32_t vertices, vertex_stride;
+   uint32_t connected;
 };
 
 struct mygpu_geometry_args {
@@ -139,9 +199,10 @@ struct mygpu_capture_word {
 
 struct mygpu_capture_args {
    struct mygpu_assembly_args assembly;
-   /* Of 64-bit counters, or 0. */
-   uint32_t generated;
+   /* Of 64-bit counters, or 0. Several queries may count the same primitives. */
+   uint32_t generated[4];
    uint32_t written;
+   uint32_t dropped[2];
    struct mygpu_capture_buffer_args buffers[PIPE_MAX_SO_BUFFERS];
    struct mygpu_capture_word words[];
 };
@@ -168,12 +229,7 @@ struct mygpu_user_plane_args {
 #define MYGPU_ROWS_MORE_SHIFT 16
 #define MYGPU_ROWS_NONE       INT32_MIN
 
-struct mygpu_setup_args {
-   struct mygpu_assembly_args assembly;
-   uint32_t records;
-   /* Of a word for each record. */
-   uint32_t rows;
-
+struct mygpu_viewport_args {
    float scale[3];
    float translate[3];
    /* The same for x and y in subpixels, with MYGPU_SNAPPER added. */
@@ -182,6 +238,18 @@ struct mygpu_setup_args {
    /* The least and the greatest corner, in subpixels. The scissor's is less the fill rule. */
    float scissor[2][2];
    float unclipped[2][2];
+   /* Plane 2n is where axis n + frustum[2n] * w = 0, and plane 2n + 1 likewise for -axis n. */
+   float frustum[MYGPU_FRUSTUM_PLANES];
+};
+
+/* If primitives choose their viewport, those of all follow the user planes. */
+struct mygpu_setup_args {
+   struct mygpu_assembly_args assembly;
+   uint32_t records;
+   /* Of a word for each record. */
+   uint32_t rows;
+
+   struct mygpu_viewport_args viewport;
    /* 0, or minus infinity if the near or the far plane does not clip. */
    float least_depth_distance[2];
    /* 1 if a sample exactly on a horizontal edge belongs to the polygon above it. */
@@ -189,8 +257,6 @@ struct mygpu_setup_args {
    /* How far, in subpixels, a sample can lie from its pixel's centre. */
    uint32_t sample_reach;
 
-   /* Plane 2n is where axis n + frustum[2n] * w = 0, and plane 2n + 1 likewise for -axis n. */
-   float frustum[MYGPU_FRUSTUM_PLANES];
    uint32_t enabled_planes;
 
    uint32_t front_ccw;
@@ -212,6 +278,8 @@ struct mygpu_setup_args {
    uint32_t point_size_offset;
    uint32_t layer_offset;
    uint32_t edge_flag_offset;
+   uint32_t viewport_offset;
+   uint32_t cull_distances_offset;
 
    struct mygpu_user_plane_args user_planes[];
 };
@@ -257,6 +325,7 @@ struct mygpu_record {
 
    uint32_t id;
    uint32_t layer;
+   uint32_t viewport;
    uint32_t is_back;
    uint32_t kind;
 
@@ -314,6 +383,17 @@ mygpu_claims_side(unsigned lanes)
    return lanes >= 16 ? 64 : 16;
 }
 
+struct mygpu_raster_viewport {
+   int32_t scissor_x0, scissor_x1;
+   float min_depth, max_depth;
+};
+
+enum mygpu_raster_count {
+   MYGPU_COUNT_SAMPLES,
+   MYGPU_COUNT_INVOCATIONS,
+   MYGPU_RASTER_COUNTS,
+};
+
 struct mygpu_raster_args {
    struct mygpu_launch_args launch;
    uint32_t records;
@@ -324,20 +404,22 @@ struct mygpu_raster_args {
    /* Block 0's. */
    uint32_t first_owner;
    uint32_t claims;
-   int32_t scissor_x0, scissor_x1;
-
-   float min_depth, max_depth;
+   struct mygpu_raster_viewport viewport;
+   /* Of one of those for each viewport, if primitives choose. */
+   uint32_t viewports;
    struct mygpu_stencil_args stencil[2];
    /* As the key's alpha_bits has it. */
    uint32_t alpha_reference;
    uint32_t sample_mask;
+   /* The one that this launch shades, if each is shaded. */
+   uint32_t sample;
    float blend_color[4];
    uint32_t line_stipple_factor;
    uint32_t line_stipple_pattern;
    /* Of 32 rows. */
    uint32_t polygon_stipple;
    /* Of a 64-bit counter for each block. */
-   uint32_t samples_passed;
+   uint32_t counters[MYGPU_RASTER_COUNTS];
 
    struct mygpu_surface_args depth_stencil;
    struct mygpu_surface_args color[PIPE_MAX_COLOR_BUFS];

@@ -3,12 +3,15 @@
 /*
  * The graphics pipeline as kernels. A draw launches, in this order:
  *
- *   vertex     fetches and shades vertices
- *   geometry   runs the geometry shader, if there is one
- *   capture    does transform feedback and counts primitives, if asked to
- *   setup      clips and culls, and writes a record for each primitive
- *   stipple    carries the line stipple's count along strips, if need be
- *   raster     shades, tests and blends the pixels of each record
+ *   vertex       fetches and shades vertices
+ *   control      runs the control shader on patches, and counts what each will make
+ *   connect      makes the primitives of those patches
+ *   evaluation   makes and shades their vertices
+ *   geometry     runs the geometry shader, if there is one
+ *   capture      does transform feedback and counts primitives, if asked to
+ *   setup        clips and culls, and writes a record for each primitive
+ *   stipple      carries the line stipple's count along strips, if need be
+ *   raster       shades, tests and blends the pixels of each record
  *
  * A dispatch launches the compute kernel, and then the tally kernel if blocks kept tables.
  *
@@ -31,6 +34,9 @@ struct mygpu_shader_info {
    /* Masks of VARYING_SLOT_*, or for a fragment shader's outputs of FRAG_RESULT_*. */
    uint64_t inputs;
    uint64_t outputs;
+   /* One more than the last of the slots that a control shader has for the whole patch. */
+   unsigned patch_slots;
+   bool reads_colors;
    unsigned attribute_count;
    unsigned interpolated_components;
    /* A high guess at the instructions of one invocation. */
@@ -79,6 +85,8 @@ enum mygpu_vertex_source {
    MYGPU_BY_INDEX,
    /* Each primitive has its own, since the draw has too many to shade at once. */
    MYGPU_BY_PRIMITIVE,
+   /* The tessellator has listed them. */
+   MYGPU_BY_TESSELLATION,
    /* A geometry shader has emitted them. */
    MYGPU_BY_EMISSION,
 };
@@ -90,12 +98,52 @@ struct mygpu_assembly_key {
    uint8_t source;
    bool first_provokes;
    bool restarts;
+   uint8_t patch_vertices;
 };
 
 struct mygpu_vertex_key {
    struct mygpu_attribute_key attributes[MYGPU_MAX_ATTRIBUTES];
    /* All zeros unless its source is MYGPU_BY_PRIMITIVE. */
    struct mygpu_assembly_key assembly;
+   bool clamp_color;
+};
+
+struct mygpu_domain_key {
+   /* enum tess_primitive_mode and enum gl_tess_spacing */
+   uint8_t shape, spacing;
+   bool ccw, points;
+};
+
+struct mygpu_patch_layout {
+   uint64_t vertex_slots;
+   uint32_t patch_slots;
+   uint32_t vertices;
+};
+
+static inline unsigned
+mygpu_patch_vertices_offset(const struct mygpu_patch_layout *layout)
+{
+   return sizeof(struct mygpu_patch) + 16 * layout->patch_slots;
+}
+
+static inline unsigned
+mygpu_patch_size(const struct mygpu_patch_layout *layout)
+{
+   return mygpu_patch_vertices_offset(layout) +
+          layout->vertices * mygpu_vertex_size(layout->vertex_slots);
+}
+
+struct mygpu_control_key {
+   uint64_t input_slots;
+   struct mygpu_patch_layout output;
+   struct mygpu_assembly_key assembly;
+   struct mygpu_domain_key domain;
+};
+
+struct mygpu_evaluation_key {
+   /* With no count of vertices. */
+   struct mygpu_patch_layout input;
+   struct mygpu_domain_key domain;
    bool clamp_color;
 };
 
@@ -112,7 +160,8 @@ struct mygpu_setup_key {
    bool clip_distances;
    /* enum mygpu_primitive_kind, for what each face of a polygon is drawn as. */
    uint8_t front_kind, back_kind;
-   bool offset, layered;
+   bool offset, layered, viewports;
+   uint8_t cull_distances;
    /* w is 1 at every vertex. */
    bool affine;
    bool rectangular_lines, smooth_lines, stippled_lines;
@@ -147,8 +196,12 @@ struct mygpu_raster_key {
 
    /* The framebuffer has four samples; and each has coverage and depth of its own. */
    bool four_samples, multisample;
+   /* A launch shades one sample. */
+   bool per_sample;
    bool alpha_to_coverage, alpha_to_one;
-   bool layered, count_samples, clamp_color;
+   bool layered, viewports, clamp_color;
+   /* A bit for each mygpu_raster_count. */
+   uint8_t counts;
    bool flat_colors, two_sided;
    /* enum mygpu_tint_class */
    uint8_t tint;
@@ -187,6 +240,12 @@ void mygpu_preprocess_shader(nir_shader *nir, struct mygpu_shader_info *info);
 
 nir_shader *mygpu_build_vertex(const struct mygpu_shader_source *source,
                                const struct mygpu_vertex_key *key, unsigned lanes);
+/* With no source, the patch passes through. */
+nir_shader *mygpu_build_control(const struct mygpu_shader_source *source,
+                                const struct mygpu_control_key *key, unsigned lanes);
+nir_shader *mygpu_build_connect(const struct mygpu_domain_key *key, unsigned lanes);
+nir_shader *mygpu_build_evaluation(const struct mygpu_shader_source *source,
+                                   const struct mygpu_evaluation_key *key, unsigned lanes);
 nir_shader *mygpu_build_geometry(const struct mygpu_shader_source *source,
                                  const struct mygpu_geometry_key *key, unsigned lanes);
 nir_shader *mygpu_build_capture(const struct mygpu_assembly_key *key, unsigned lanes);
@@ -212,7 +271,7 @@ mygpu_emitted_vertices(const nir_shader *nir)
 /* How many points, lines or triangles a draw of so many vertices has. */
 unsigned mygpu_primitive_count(enum mesa_prim mode, unsigned vertices);
 /* Of each of those, with its adjacent ones. */
-unsigned mygpu_primitive_vertices(enum mesa_prim mode);
+unsigned mygpu_primitive_vertices(const struct mygpu_assembly_key *key);
 
 enum mygpu_primitive_kind mygpu_primitive_kind(enum mesa_prim mode);
 
@@ -221,6 +280,13 @@ static inline unsigned
 mygpu_kinds_drawn(const struct mygpu_setup_key *key)
 {
    return BITFIELD_BIT(key->front_kind) | BITFIELD_BIT(key->back_kind);
+}
+
+/* Where the user planes end in the setup kernel's arguments. */
+static inline unsigned
+mygpu_viewports_offset(const struct mygpu_setup_key *key)
+{
+   return sizeof(struct mygpu_setup_args) + key->user_planes * sizeof(struct mygpu_user_plane_args);
 }
 
 /* A triangle drawn as lines or points takes three records. */

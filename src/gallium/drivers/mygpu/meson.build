@@ -39,6 +39,7 @@ files_mygpu = files(
   'mygpu_shader.c',
   'mygpu_storage_state.c',
   'mygpu_stream.c',
+  'mygpu_tessellation.c',
   'mygpu_tex_self_test.c',
   'mygpu_texture_state.c',
   'mygpu_transfer.c',

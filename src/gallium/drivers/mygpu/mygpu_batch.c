@@ -11,11 +11,13 @@
 #define SMALL_DRAW_BLOCKS 4
 
 const char *const mygpu_kernel_names[MYGPU_KERNEL_KINDS] = {
-   [MYGPU_KERNEL_VERTEX] = "vertex",   [MYGPU_KERNEL_GEOMETRY] = "geometry",
-   [MYGPU_KERNEL_CAPTURE] = "capture", [MYGPU_KERNEL_SETUP] = "setup",
-   [MYGPU_KERNEL_STIPPLE] = "stipple", [MYGPU_KERNEL_RASTER] = "raster",
-   [MYGPU_KERNEL_COMPUTE] = "compute", [MYGPU_KERNEL_TALLY] = "tally",
-   [MYGPU_KERNEL_BOX] = "box",         [MYGPU_KERNEL_CYCLES] = "clock",
+   [MYGPU_KERNEL_VERTEX] = "vertex",     [MYGPU_KERNEL_CONTROL] = "control",
+   [MYGPU_KERNEL_CONNECT] = "connect",   [MYGPU_KERNEL_EVALUATION] = "evaluation",
+   [MYGPU_KERNEL_GEOMETRY] = "geometry", [MYGPU_KERNEL_CAPTURE] = "capture",
+   [MYGPU_KERNEL_SETUP] = "setup",       [MYGPU_KERNEL_STIPPLE] = "stipple",
+   [MYGPU_KERNEL_RASTER] = "raster",     [MYGPU_KERNEL_COMPUTE] = "compute",
+   [MYGPU_KERNEL_TALLY] = "tally",       [MYGPU_KERNEL_BOX] = "box",
+   [MYGPU_KERNEL_CYCLES] = "clock",
 };
 
 struct tex_write {

@@ -21,6 +21,9 @@ struct mygpu_queue;
 /* In the order of their phases. Those from the raster kernel on share the last. */
 enum mygpu_kernel_kind {
    MYGPU_KERNEL_VERTEX,
+   MYGPU_KERNEL_CONTROL,
+   MYGPU_KERNEL_CONNECT,
+   MYGPU_KERNEL_EVALUATION,
    MYGPU_KERNEL_GEOMETRY,
    MYGPU_KERNEL_CAPTURE,
    MYGPU_KERNEL_SETUP,
@@ -41,8 +44,7 @@ extern const char *const mygpu_kernel_names[MYGPU_KERNEL_KINDS];
 static inline bool
 mygpu_kind_is_shared(enum mygpu_kernel_kind kind)
 {
-   return kind == MYGPU_KERNEL_VERTEX || kind == MYGPU_KERNEL_GEOMETRY ||
-          kind == MYGPU_KERNEL_SETUP;
+   return kind <= MYGPU_KERNEL_GEOMETRY || kind == MYGPU_KERNEL_SETUP;
 }
 
 struct mygpu_launch {
@@ -67,7 +69,7 @@ struct mygpu_launch {
 struct mygpu_use {
    uint64_t last_launch, last_write;
    /* Of the held launches: a bit for each phase, and a range that holds all of theirs. */
-   uint8_t phases, writing_phases;
+   uint16_t phases, writing_phases;
    struct mygpu_range range;
 };
 

@@ -40,13 +40,23 @@ mygpu_set_sample_mask(struct pipe_context *pctx, unsigned mask)
 }
 
 static void
-derive_color(const struct pipe_blend_state *blend, unsigned target, enum pipe_format format,
-             struct mygpu_color_key *key)
+mygpu_set_min_samples(struct pipe_context *pctx, unsigned samples)
 {
+   struct mygpu_context *ctx = mygpu_context(pctx);
+
+   ctx->min_samples = samples;
+   ctx->dirty |= MYGPU_DIRTY_RASTER;
+}
+
+static void
+derive_color(const struct mygpu_context *ctx, unsigned target, struct mygpu_color_key *key)
+{
+   const struct pipe_blend_state *blend = ctx->blend;
+   enum pipe_format format = ctx->framebuffer.cbufs[target]->format;
    const struct pipe_rt_blend_state *rt = &blend->rt[blend->independent_blend_enable ? target : 0];
    unsigned present = util_format_colormask(util_format_description(format));
 
-   if (!(rt->colormask & present))
+   if (!(rt->colormask & present) && !ctx->stage[PIPE_SHADER_FRAGMENT].shader->info.reads_colors)
       return;
 
    key->format = format;
@@ -71,14 +81,14 @@ mygpu_derive_blend(const struct mygpu_context *ctx, struct mygpu_raster_key *key
 
    for (unsigned i = 0; i < ctx->framebuffer.nr_cbufs; i++) {
       if (ctx->framebuffer.cbufs[i])
-         derive_color(blend, i, ctx->framebuffer.cbufs[i]->format, &key->color[i]);
+         derive_color(ctx, i, &key->color[i]);
    }
 
    key->logic_op = blend->logicop_enable ? blend->logicop_func : PIPE_LOGICOP_COPY;
    key->alpha_to_coverage = key->multisample && blend->alpha_to_coverage;
    key->alpha_to_one = key->multisample && blend->alpha_to_one;
    memcpy(args->blend_color, ctx->blend_color.color, sizeof(args->blend_color));
-   args->sample_mask = ctx->sample_mask;
+   args->sample_mask = key->multisample ? ctx->sample_mask : ~0u;
 }
 
 void
@@ -89,4 +99,5 @@ mygpu_init_blend_functions(struct pipe_context *pctx)
    pctx->delete_blend_state = mygpu_free_state;
    pctx->set_blend_color = mygpu_set_blend_color;
    pctx->set_sample_mask = mygpu_set_sample_mask;
+   pctx->set_min_samples = mygpu_set_min_samples;
 }

@@ -36,12 +36,14 @@ save_state(struct mygpu_context *ctx)
    util_blitter_save_vertex_buffers(blitter, ctx->vertex_buffers, ctx->vertex_buffer_count);
    util_blitter_save_vertex_elements(blitter, ctx->vertex_elements);
    util_blitter_save_vertex_shader(blitter, ctx->stage[PIPE_SHADER_VERTEX].shader);
+   util_blitter_save_tessctrl_shader(blitter, ctx->stage[PIPE_SHADER_TESS_CTRL].shader);
+   util_blitter_save_tesseval_shader(blitter, ctx->stage[PIPE_SHADER_TESS_EVAL].shader);
    util_blitter_save_geometry_shader(blitter, ctx->stage[PIPE_SHADER_GEOMETRY].shader);
    util_blitter_save_so_targets(blitter, ctx->capture_target_count, ctx->capture_targets,
                                 ctx->capture_mode);
    util_blitter_save_rasterizer(blitter, ctx->rasterizer);
-   util_blitter_save_viewport(blitter, &ctx->viewport);
-   util_blitter_save_scissor(blitter, &ctx->scissor);
+   util_blitter_save_viewport(blitter, ctx->viewports);
+   util_blitter_save_scissor(blitter, ctx->scissors);
    util_blitter_save_fragment_shader(blitter, fragment->shader);
    util_blitter_save_fragment_sampler_states(blitter, MYGPU_MAX_TEXTURES,
                                              (void **)fragment->textures.samplers);
@@ -49,7 +51,7 @@ save_state(struct mygpu_context *ctx)
    util_blitter_save_blend(blitter, ctx->blend);
    util_blitter_save_depth_stencil_alpha(blitter, ctx->zsa);
    util_blitter_save_stencil_ref(blitter, &ctx->stencil_ref);
-   util_blitter_save_sample_mask(blitter, ctx->sample_mask, 0);
+   util_blitter_save_sample_mask(blitter, ctx->sample_mask, ctx->min_samples);
    util_blitter_save_framebuffer(blitter, &ctx->framebuffer);
    util_blitter_save_render_condition(blitter, ctx->condition.query, ctx->condition.skip_when,
                                       ctx->condition.mode);

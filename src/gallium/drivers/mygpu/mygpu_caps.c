@@ -16,8 +16,7 @@ static int
 mygpu_get_shader_param(struct pipe_screen *pscreen, enum pipe_shader_type stage,
                        enum pipe_shader_cap param)
 {
-   if (stage != PIPE_SHADER_VERTEX && stage != PIPE_SHADER_GEOMETRY &&
-       stage != PIPE_SHADER_FRAGMENT && stage != PIPE_SHADER_COMPUTE)
+   if (stage > PIPE_SHADER_COMPUTE)
       return 0;
 
    switch (param) {
@@ -85,9 +84,9 @@ mygpu_get_compute_param(struct pipe_screen *pscreen, enum pipe_shader_ir ir,
 static void
 init_shader_caps(struct pipe_caps *caps)
 {
-   caps->glsl_feature_level = 330;
-   caps->glsl_feature_level_compatibility = 330;
-   caps->essl_feature_level = 310;
+   caps->glsl_feature_level = 460;
+   caps->glsl_feature_level_compatibility = 460;
+   caps->essl_feature_level = 320;
    caps->max_varyings = MAX_VARYINGS;
    caps->max_geometry_output_vertices = 256;
    caps->max_geometry_total_output_components = 1024;
@@ -107,6 +106,15 @@ init_shader_caps(struct pipe_caps *caps)
    caps->fs_face_is_integer_sysval = true;
    caps->shader_stencil_export = true;
    caps->vs_layer_viewport = true;
+   caps->tes_layer_viewport = true;
+   caps->max_shader_patch_varyings = MAX_VARYINGS;
+   caps->shader_array_components = true;
+   caps->shader_group_vote = true;
+   caps->fs_fine_derivative = true;
+   /* Mesa's code for doubles is written with 64-bit integers. */
+   caps->doubles = true;
+   caps->int64 = true;
+   caps->gl_spirv = true;
 
    caps->compute = true;
    caps->shader_buffer_offset_alignment = 4;
@@ -131,10 +139,11 @@ init_vertex_caps(struct pipe_caps *caps)
    caps->quads_follow_provoking_vertex_convention = true;
    caps->vertex_color_clamped = true;
    caps->vertex_color_unclamped = true;
-   caps->max_vertex_streams = 1;
+   caps->max_vertex_streams = PIPE_MAX_VERTEX_STREAMS;
+   caps->query_so_overflow = true;
    caps->max_stream_output_buffers = PIPE_MAX_SO_BUFFERS;
    caps->max_stream_output_separate_components = 64;
-   caps->max_stream_output_interleaved_components = 64;
+   caps->max_stream_output_interleaved_components = 4 * MAX_VARYINGS;
    caps->stream_output_pause_resume = true;
    caps->stream_output_interleave_buffers = true;
 }
@@ -144,6 +153,10 @@ init_raster_caps(struct pipe_caps *caps)
 {
    caps->clip_planes = PIPE_MAX_CLIP_PLANES;
    caps->clip_halfz = true;
+   caps->cull_distance = true;
+   caps->max_viewports = PIPE_MAX_VIEWPORTS;
+   caps->viewport_subpixel_bits = MYGPU_SUBPIXEL_BITS;
+   caps->sample_shading = true;
    caps->depth_clip_disable = true;
    caps->polygon_offset_clamp = true;
    caps->rasterizer_subpixel_bits = MYGPU_SUBPIXEL_BITS;
@@ -161,11 +174,15 @@ init_raster_caps(struct pipe_caps *caps)
    caps->blend_equation_separate = true;
    caps->indep_blend_enable = true;
    caps->indep_blend_func = true;
+   caps->fbfetch = PIPE_MAX_COLOR_BUFS;
+   caps->fbfetch_coherent = true;
    caps->fragment_color_clamped = true;
    caps->clear_scissored = true;
    caps->dithering = false;
 
    caps->occlusion_query = true;
+   caps->query_buffer_object = true;
+   caps->query_pipeline_statistics_single = true;
    caps->conditional_render = true;
    caps->conditional_render_inverted = true;
    caps->query_time_elapsed = true;

@@ -111,6 +111,7 @@ mygpu_init_capture_layout(struct mygpu_shader *shader)
          if (xfb->outputs[i].buffer == buffer)
             add_words(shader, &xfb->outputs[i]);
       }
+      layout->stream[buffer] = xfb->buffer_to_stream[buffer];
       layout->stride[buffer] = 4 * shader->nir->info.xfb_stride[buffer];
       layout->first_word[buffer + 1] =
          util_dynarray_num_elements(&layout->words, struct mygpu_capture_word);
@@ -120,7 +121,12 @@ mygpu_init_capture_layout(struct mygpu_shader *shader)
 bool
 mygpu_needs_capture(const struct mygpu_context *ctx)
 {
-   return ctx->capture_target_count || (ctx->queries.primitives_generated && !ctx->queries.paused);
+   const uint32_t counted = BITFIELD_RANGE(MYGPU_COUNTED_GENERATED, PIPE_MAX_VERTEX_STREAMS) |
+                            BITFIELD_BIT(PIPE_STAT_QUERY_GS_PRIMITIVES) |
+                            BITFIELD_BIT(PIPE_STAT_QUERY_C_INVOCATIONS) |
+                            BITFIELD_BIT(PIPE_STAT_QUERY_C_PRIMITIVES);
+
+   return ctx->capture_target_count || (mygpu_active_queries(ctx) & counted);
 }
 
 static struct mygpu_range
@@ -130,12 +136,13 @@ target_range(const struct pipe_stream_output_target *target)
 }
 
 static struct mygpu_capture_buffer_args
-emit_buffer(struct mygpu_context *ctx, const struct mygpu_capture_layout *layout, unsigned index)
+emit_buffer(struct mygpu_context *ctx, const struct mygpu_capture_layout *layout, unsigned index,
+            unsigned stream)
 {
    struct mygpu_queue *queue = mygpu_context_queue(ctx);
    struct mygpu_capture_target *target = mygpu_capture_target(ctx->capture_targets[index]);
 
-   if (!target || !layout->stride[index])
+   if (!target || !layout->stride[index] || layout->stream[index] != stream)
       return (struct mygpu_capture_buffer_args){0};
 
    struct mygpu_resource *offset = mygpu_resource(target->offset);
@@ -164,27 +171,64 @@ update_persistent_maps(struct mygpu_context *ctx)
    }
 }
 
-bool
-mygpu_launch_capture(struct mygpu_context *ctx, struct mygpu_kernel *kernel,
-                     const struct mygpu_piece *piece)
+/* The clipper's counts are of the primitives that reach it. */
+static void
+emit_counters(struct mygpu_context *ctx, unsigned stream, struct mygpu_capture_args *args)
+{
+   bool is_drawn = stream == 0 && !ctx->rasterizer->rasterizer_discard;
+   bool is_captured = false;
+
+   for (unsigned i = 0; i < PIPE_MAX_SO_BUFFERS; i++)
+      is_captured |= args->buffers[i].stride != 0;
+
+   args->generated[0] = mygpu_emit_query(ctx, MYGPU_COUNTED_GENERATED + stream);
+   if (ctx->stage[PIPE_SHADER_GEOMETRY].shader)
+      args->generated[1] = mygpu_emit_query(ctx, PIPE_STAT_QUERY_GS_PRIMITIVES);
+   if (is_drawn) {
+      args->generated[2] = mygpu_emit_query(ctx, PIPE_STAT_QUERY_C_INVOCATIONS);
+      args->generated[3] = mygpu_emit_query(ctx, PIPE_STAT_QUERY_C_PRIMITIVES);
+   }
+   if (is_captured) {
+      args->written = mygpu_emit_query(ctx, MYGPU_COUNTED_WRITTEN + stream);
+      args->dropped[0] = mygpu_emit_query(ctx, MYGPU_COUNTED_DROPPED + stream);
+      args->dropped[1] = mygpu_emit_query(ctx, MYGPU_COUNTED_ANY_DROPPED);
+   }
+}
+
+static bool
+launch_stream(struct mygpu_context *ctx, struct mygpu_kernel *kernel,
+              const struct mygpu_piece *piece, unsigned stream)
 {
    const struct mygpu_capture_layout *layout = &mygpu_last_vertex_shader(ctx)->capture;
+
    struct mygpu_slice slice = mygpu_begin_launch(
       ctx->screen, kernel, sizeof(struct mygpu_capture_args) + layout->words.size);
    struct mygpu_capture_args *args = slice.cpu;
-
    if (!args)
       return false;
 
-   args->assembly = mygpu_emit_assembly(ctx, piece);
-   args->generated = mygpu_emit_query(ctx, ctx->queries.primitives_generated);
-   args->written = mygpu_emit_query(ctx, ctx->queries.primitives_written);
+   *args = (struct mygpu_capture_args){.assembly = mygpu_emit_assembly(ctx, piece)};
+   args->assembly.stream = stream;
    for (unsigned i = 0; i < PIPE_MAX_SO_BUFFERS; i++)
-      args->buffers[i] = emit_buffer(ctx, layout, i);
+      args->buffers[i] = emit_buffer(ctx, layout, i, stream);
+   emit_counters(ctx, stream, args);
    if (layout->words.size)
       memcpy(args->words, layout->words.data, layout->words.size);
 
    mygpu_launch(ctx->screen, kernel, slice, piece->count, 1);
+   return true;
+}
+
+bool
+mygpu_launch_capture(struct mygpu_context *ctx, struct mygpu_kernel *kernel,
+                     const struct mygpu_piece *piece)
+{
+   const struct mygpu_shader *geometry = ctx->stage[PIPE_SHADER_GEOMETRY].shader;
+
+   u_foreach_bit(stream, 1 | (geometry ? geometry->nir->info.gs.active_stream_mask : 0)) {
+      if (!launch_stream(ctx, kernel, piece, stream))
+         return false;
+   }
    update_persistent_maps(ctx);
    return true;
 }

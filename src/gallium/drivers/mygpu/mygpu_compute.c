@@ -201,7 +201,7 @@ launch_dispatch(struct mygpu_context *ctx, const struct dispatch *dispatch)
    return launched;
 }
 
-/* The host reads an indirect grid only if it has it already. */
+/* The host reads an indirect grid only if it has it already, or must count the invocations. */
 static void
 find_grid(struct mygpu_context *ctx, const struct pipe_grid_info *info, struct dispatch *dispatch)
 {
@@ -214,6 +214,8 @@ find_grid(struct mygpu_context *ctx, const struct pipe_grid_info *info, struct d
          mygpu_buffer_range(info->indirect, info->indirect_offset, sizeof(dispatch->grid));
 
       mygpu_queue_lock(queue);
+      if (mygpu_active_queries(ctx) & BITFIELD_BIT(PIPE_STAT_QUERY_CS_INVOCATIONS))
+         mygpu_resource_fetch(queue, buffer, range);
       if (mygpu_ranges_overlap(&buffer->device_newer, range))
          dispatch->indirect = buffer;
       else
@@ -236,6 +238,9 @@ mygpu_launch_grid(struct pipe_context *pctx, const struct pipe_grid_info *info)
       return;
 
    find_grid(ctx, info, &dispatch);
+   if (!dispatch.indirect)
+      mygpu_add_statistic(ctx, PIPE_STAT_QUERY_CS_INVOCATIONS,
+                          dispatch.groups * info->block[0] * info->block[1] * info->block[2]);
    if (dispatch.groups && (dispatch.groups > MYGPU_MAX_GROUPS ||
                            !mygpu_select_kernel(ctx, PIPE_SHADER_COMPUTE, NULL, 0) ||
                            !share_out(ctx, &dispatch) || !launch_dispatch(ctx, &dispatch)))

@@ -131,6 +131,7 @@ init_functions(struct pipe_context *pctx)
    mygpu_init_rasterizer_functions(pctx);
    mygpu_init_shader_functions(pctx);
    mygpu_init_storage_functions(pctx);
+   mygpu_init_tessellation_functions(pctx);
    mygpu_init_texture_functions(pctx);
    mygpu_init_transfer_functions(pctx);
    mygpu_init_vertex_functions(pctx);
@@ -155,7 +156,8 @@ mygpu_context_create(struct pipe_screen *screen, void *priv, unsigned flags)
    init_functions(pctx);
 
    ctx->setup_args = malloc(sizeof(struct mygpu_setup_args) +
-                            PIPE_MAX_CLIP_PLANES * sizeof(struct mygpu_user_plane_args));
+                            PIPE_MAX_CLIP_PLANES * sizeof(struct mygpu_user_plane_args) +
+                            PIPE_MAX_VIEWPORTS * sizeof(struct mygpu_viewport_args));
    pctx->stream_uploader = u_upload_create_default(pctx);
    pctx->const_uploader = pctx->stream_uploader;
    ctx->blitter = util_blitter_create(pctx);

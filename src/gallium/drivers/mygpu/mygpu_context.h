@@ -21,7 +21,8 @@ enum mygpu_dirty {
    MYGPU_DIRTY_FRAGMENT = 1 << 4,
    /* Only what is known of the vertex shader's outputs. */
    MYGPU_DIRTY_KNOWN = 1 << 5,
-   MYGPU_DIRTY_ALL = (1 << 6) - 1,
+   MYGPU_DIRTY_TESSELLATION = 1 << 6,
+   MYGPU_DIRTY_ALL = (1 << 7) - 1,
 };
 
 struct mygpu_stage_state {
@@ -44,6 +45,17 @@ struct mygpu_vertex_elements {
    uint8_t fetched[MYGPU_MAX_ATTRIBUTES];
 };
 
+/* What queries count. Those of transform feedback have one for each stream. */
+enum mygpu_counted {
+   MYGPU_COUNTED_STATISTIC,
+   MYGPU_COUNTED_SAMPLES = PIPE_STAT_QUERY_CS_INVOCATIONS + 1,
+   MYGPU_COUNTED_GENERATED,
+   MYGPU_COUNTED_WRITTEN = MYGPU_COUNTED_GENERATED + PIPE_MAX_VERTEX_STREAMS,
+   MYGPU_COUNTED_DROPPED = MYGPU_COUNTED_WRITTEN + PIPE_MAX_VERTEX_STREAMS,
+   MYGPU_COUNTED_ANY_DROPPED = MYGPU_COUNTED_DROPPED + PIPE_MAX_VERTEX_STREAMS,
+   MYGPU_COUNTED_KINDS,
+};
+
 struct mygpu_context {
    struct pipe_context base;
    struct mygpu_screen *screen;
@@ -57,13 +69,16 @@ struct mygpu_context {
    struct pipe_vertex_buffer vertex_buffers[PIPE_MAX_ATTRIBS];
    unsigned vertex_buffer_count;
 
+   uint8_t patch_vertices;
+   float default_levels[MYGPU_LEVELS];
+
    struct pipe_stream_output_target *capture_targets[PIPE_MAX_SO_BUFFERS];
    unsigned capture_target_count;
    enum mesa_prim capture_mode;
 
    struct pipe_rasterizer_state *rasterizer;
-   struct pipe_viewport_state viewport;
-   struct pipe_scissor_state scissor;
+   struct pipe_viewport_state viewports[PIPE_MAX_VIEWPORTS];
+   struct pipe_scissor_state scissors[PIPE_MAX_VIEWPORTS];
    struct pipe_clip_state clip;
    struct pipe_poly_stipple polygon_stipple;
 
@@ -71,13 +86,15 @@ struct mygpu_context {
    struct pipe_stencil_ref stencil_ref;
    struct pipe_blend_state *blend;
    struct pipe_blend_color blend_color;
-   unsigned sample_mask;
+   unsigned sample_mask, min_samples;
    struct pipe_framebuffer_state framebuffer;
 
    struct {
-      struct mygpu_query *samples_passed;
-      struct mygpu_query *primitives_generated;
-      struct mygpu_query *primitives_written;
+      struct mygpu_query *active[MYGPU_COUNTED_KINDS];
+      /* A bit for each of those that is set. */
+      uint32_t mask;
+      /* What the host has counted, ever. */
+      uint64_t statistics[MYGPU_COUNTED_SAMPLES];
       bool paused;
    } queries;
 
@@ -91,6 +108,10 @@ struct mygpu_context {
    struct mygpu_assembly_key input_assembly;
    /* As mygpu_known_ones() has them. */
    unsigned known_ones;
+   struct mygpu_control_key control_key;
+   struct mygpu_kernel *connect_kernel;
+   /* What each viewport reaches, and all that are in use. */
+   struct mygpu_rect viewport_rects[PIPE_MAX_VIEWPORTS];
    struct mygpu_rect drawn_rect;
    struct mygpu_setup_key setup_key;
    struct mygpu_kernel *setup_kernel;
@@ -117,6 +138,8 @@ mygpu_dirty_textures(struct mygpu_context *ctx, enum pipe_shader_type stage)
    /* A dispatch always picks its kernel anew. */
    static const enum mygpu_dirty dirty[PIPE_SHADER_TYPES] = {
       [PIPE_SHADER_VERTEX] = MYGPU_DIRTY_VERTEX,
+      [PIPE_SHADER_TESS_CTRL] = MYGPU_DIRTY_TESSELLATION,
+      [PIPE_SHADER_TESS_EVAL] = MYGPU_DIRTY_TESSELLATION,
       [PIPE_SHADER_GEOMETRY] = MYGPU_DIRTY_GEOMETRY,
       [PIPE_SHADER_FRAGMENT] = MYGPU_DIRTY_FRAGMENT,
    };
@@ -143,6 +166,7 @@ void mygpu_init_framebuffer_functions(struct pipe_context *pctx);
 void mygpu_init_query_functions(struct pipe_context *pctx);
 void mygpu_init_rasterizer_functions(struct pipe_context *pctx);
 void mygpu_init_shader_functions(struct pipe_context *pctx);
+void mygpu_init_tessellation_functions(struct pipe_context *pctx);
 void mygpu_init_transfer_functions(struct pipe_context *pctx);
 void mygpu_init_vertex_functions(struct pipe_context *pctx);
 void mygpu_init_zsa_functions(struct pipe_context *pctx);

@@ -10,14 +10,11 @@
 #include "mygpu_debug.h"
 #include "mygpu_query.h"
 
-/* What a piece aims at. One instance's vertices may take more. */
-#define PIECE_VERTEX_BYTES (4 * 1024 * 1024)
-#define PIECE_PRIMITIVES   8192
-
 struct stages {
+   bool tessellation;
    bool geometry;
    bool raster;
-   /* A shader before the rasterizer writes to memory. */
+   /* A shader before the rasterizer writes to memory, or is counted. */
    bool side_effects;
    /* NULL if not needed. */
    struct mygpu_kernel *capture;
@@ -32,13 +29,15 @@ set_input_assembly(struct mygpu_context *ctx, const struct mygpu_draw *draw)
       .source = draw->source,
       .first_provokes = ctx->rasterizer->flatshade_first,
       .restarts = draw->strip_places,
+      .patch_vertices = draw->patch_vertices,
    };
 
    if (memcmp(&key, &ctx->input_assembly, sizeof(key))) {
       if (key.source == MYGPU_BY_PRIMITIVE || ctx->input_assembly.source == MYGPU_BY_PRIMITIVE)
          ctx->dirty |= MYGPU_DIRTY_VERTEX;
       ctx->input_assembly = key;
-      ctx->dirty |= MYGPU_DIRTY_GEOMETRY | MYGPU_DIRTY_SETUP | MYGPU_DIRTY_RASTER;
+      ctx->dirty |=
+         MYGPU_DIRTY_TESSELLATION | MYGPU_DIRTY_GEOMETRY | MYGPU_DIRTY_SETUP | MYGPU_DIRTY_RASTER;
    }
 }
 
@@ -87,7 +86,8 @@ update_stages(struct mygpu_context *ctx, struct stages *stages)
 {
    const struct mygpu_shader *geometry = ctx->stage[PIPE_SHADER_GEOMETRY].shader;
 
-   *stages = (struct stages){.geometry = geometry};
+   *stages = (struct stages){.tessellation = ctx->stage[PIPE_SHADER_TESS_EVAL].shader,
+                             .geometry = geometry};
    for (unsigned stage = 0; stage < PIPE_SHADER_FRAGMENT; stage++) {
       const struct mygpu_shader *shader = ctx->stage[stage].shader;
       stages->side_effects |= shader && mygpu_has_side_effects(&shader->info.storage);
@@ -105,9 +105,12 @@ update_stages(struct mygpu_context *ctx, struct stages *stages)
          return false;
    }
 
+   stages->side_effects |= mygpu_active_queries(ctx) & BITFIELD_MASK(MYGPU_COUNTED_SAMPLES);
    if (!has_effect(stages))
       return true;
    return update_if_dirty(ctx, MYGPU_DIRTY_VERTEX, mygpu_update_vertex) &&
+          (!stages->tessellation ||
+           update_if_dirty(ctx, MYGPU_DIRTY_TESSELLATION, mygpu_update_tessellation)) &&
           (!geometry || update_if_dirty(ctx, MYGPU_DIRTY_GEOMETRY, mygpu_update_geometry));
 }
 
@@ -137,30 +140,63 @@ capacity(const struct mygpu_context *ctx, enum pipe_shader_type stage)
    return mygpu_launch_capacity(ctx->screen, ctx->stage[stage].shader->variants.cost);
 }
 
+/* Of the primitives that go to the geometry shader, or else on to capture and setup. */
+static uint32_t
+most_primitives(const struct mygpu_context *ctx, const struct stages *stages)
+{
+   if (!stages->geometry)
+      return MYGPU_PIECE_PRIMITIVES;
+
+   const nir_shader *nir = ctx->stage[PIPE_SHADER_GEOMETRY].shader->nir;
+   return MIN2(
+      MYGPU_PIECE_PRIMITIVES / mygpu_emitted_vertices(nir),
+      DIV_ROUND_UP(capacity(ctx, PIPE_SHADER_GEOMETRY), MAX2(nir->info.gs.invocations, 1)));
+}
+
+static bool
+launch_patches(struct mygpu_context *ctx, const struct stages *stages, struct mygpu_piece piece)
+{
+   struct mygpu_patches patches;
+   void *counts;
+   bool launched = mygpu_launch_control(ctx, &piece, &patches, &counts);
+
+   while (launched && patches.count) {
+      launched = mygpu_launch_evaluation(ctx, &patches, &piece);
+
+      for (uint32_t primitives = piece.count; launched && piece.first < primitives;
+           piece.first += piece.count) {
+         piece.count = MIN2(primitives - piece.first, most_primitives(ctx, stages));
+         launched = launch_piece(ctx, stages, piece);
+      }
+   }
+   free(counts);
+   return launched;
+}
+
 static bool
 launch_instances(struct mygpu_context *ctx, const struct stages *stages,
                  const struct mygpu_draw *draw, uint32_t first_instance, uint32_t instances)
 {
-   struct mygpu_piece piece = {.draw = draw, .first_instance = first_instance};
+   struct mygpu_piece piece = {
+      .draw = draw, .first_instance = first_instance, .stage = PIPE_SHADER_VERTEX};
    unsigned own_vertices =
-      draw->source == MYGPU_BY_PRIMITIVE ? mygpu_primitive_vertices(draw->info->mode) : 0;
+      draw->source == MYGPU_BY_PRIMITIVE ? mygpu_primitive_vertices(&ctx->input_assembly) : 0;
    uint32_t primitives = draw->primitives * instances;
-   uint32_t at_once = PIECE_PRIMITIVES;
+   uint32_t at_once = stages->tessellation ? mygpu_most_patches(ctx) : most_primitives(ctx, stages);
 
-   if (stages->geometry) {
-      at_once /= mygpu_emitted_vertices(ctx->stage[PIPE_SHADER_GEOMETRY].shader->nir);
-      at_once = MIN2(at_once, capacity(ctx, PIPE_SHADER_GEOMETRY));
-   }
-   if (own_vertices)
-      at_once = MIN2(at_once, DIV_ROUND_UP(capacity(ctx, PIPE_SHADER_VERTEX), own_vertices));
-   if (!own_vertices && !mygpu_launch_vertex(ctx, &piece, draw->shaded_vertices * instances))
+   if (own_vertices) {
+      uint32_t vertices =
+         MIN2(MYGPU_VERTEX_BYTES_AT_ONCE / vertex_size(ctx), capacity(ctx, PIPE_SHADER_VERTEX));
+      at_once = MIN2(at_once, DIV_ROUND_UP(vertices, own_vertices));
+   } else if (!mygpu_launch_vertex(ctx, &piece, draw->shaded_vertices * instances)) {
       return false;
+   }
 
    for (; piece.first < primitives; piece.first += piece.count) {
       piece.count = MIN2(primitives - piece.first, at_once);
       if (own_vertices && !mygpu_launch_vertex(ctx, &piece, piece.count * own_vertices))
          return false;
-      if (!launch_piece(ctx, stages, piece))
+      if (!(stages->tessellation ? launch_patches : launch_piece)(ctx, stages, piece))
          return false;
    }
    return true;
@@ -175,7 +211,7 @@ launch_draw(struct mygpu_context *ctx, const struct stages *stages, const struct
    if (instances > 1) {
       uint32_t largest = MAX2(draw->shaded_vertices, draw->primitives);
       uint32_t vertices =
-         MIN2(PIECE_VERTEX_BYTES / vertex_size(ctx), capacity(ctx, PIPE_SHADER_VERTEX));
+         MIN2(MYGPU_PIECE_VERTEX_BYTES / vertex_size(ctx), capacity(ctx, PIPE_SHADER_VERTEX));
       at_once = MAX2(vertices / largest, 1);
    }
 
@@ -205,6 +241,10 @@ draw_range(struct mygpu_context *ctx, const struct pipe_draw_info *info,
    if (mygpu_begin_draw(ctx, info, range, &draw)) {
       draw.id = id;
       mygpu_count(MYGPU_STAT_DRAWS, 1);
+      mygpu_add_statistic(ctx, PIPE_STAT_QUERY_IA_VERTICES,
+                          (uint64_t)draw.vertices * info->instance_count);
+      mygpu_add_statistic(ctx, PIPE_STAT_QUERY_IA_PRIMITIVES,
+                          (uint64_t)draw.primitives * info->instance_count);
       set_input_assembly(ctx, &draw);
       if (!update_stages(ctx, &stages) ||
           (has_effect(&stages) && !launch_draw(ctx, &stages, &draw)))
@@ -232,7 +272,9 @@ mygpu_draw_vbo(struct pipe_context *pctx, const struct pipe_draw_info *info, uns
       range_count = 1;
    }
 
-   if (ctx->stage[PIPE_SHADER_VERTEX].shader && mygpu_condition_allows(ctx)) {
+   bool suits_stages =
+      (info->mode == MESA_PRIM_PATCHES) == !!ctx->stage[PIPE_SHADER_TESS_EVAL].shader;
+   if (ctx->stage[PIPE_SHADER_VERTEX].shader && suits_stages && mygpu_condition_allows(ctx)) {
       for (unsigned i = 0; i < range_count; i++)
          draw_range(ctx, info, &ranges[i], drawid_offset + (info->increment_draw_id ? i : 0));
    }

@@ -12,12 +12,18 @@
 /* Of shaded vertices. A draw that has more shades each primitive's own. */
 #define MYGPU_VERTEX_BYTES_AT_ONCE (48 * 1024 * 1024)
 
+/* The most that go through the later stages together. It is what a patch can make. */
+#define MYGPU_PIECE_PRIMITIVES 8192
+/* What a piece aims at. One instance's vertices may take more. */
+#define MYGPU_PIECE_VERTEX_BYTES (4 * 1024 * 1024)
+
 struct mygpu_draw {
    const struct pipe_draw_info *info;
    uint32_t id;
    int32_t base_vertex;
 
    /* Of one instance. */
+   uint32_t vertices;
    uint32_t primitives;
    uint32_t shaded_vertices;
    /* Added to a shaded vertex's position, or to its index if it is shaded for one, to give its
@@ -33,6 +39,8 @@ struct mygpu_draw {
    uint32_t strip_places_offset;
    uint32_t min_index;
    enum mygpu_vertex_source source;
+   /* 0 unless the primitives are patches. */
+   uint8_t patch_vertices;
 };
 
 /* A run of primitives that go through the stages together. */
@@ -42,10 +50,12 @@ struct mygpu_piece {
    /* Counting through the instances from that one. */
    uint32_t first;
    uint32_t count;
-   /* The address of what the last stage has shaded. */
+   /* The last stage to run, and the address of what it has shaded. Each vertex of a geometry shader
+    * may complete a primitive. */
+   enum pipe_shader_type stage;
    uint32_t vertices;
-   /* Those are a geometry shader's, and each may complete a primitive. */
-   bool after_geometry;
+   /* After tessellation, the address of the primitives that first counts through. */
+   uint32_t connected;
 };
 
 /* Where setup has left a piece. */
@@ -68,6 +78,25 @@ bool mygpu_update_known(struct mygpu_context *ctx);
 bool mygpu_update_vertex(struct mygpu_context *ctx);
 bool mygpu_launch_vertex(struct mygpu_context *ctx, struct mygpu_piece *piece, uint32_t vertices);
 
+/* mygpu_tessellation.c */
+
+/* Patches that have been through the control kernel, and are yet to be tessellated. */
+struct mygpu_patches {
+   uint32_t address, count;
+   const struct mygpu_patch_counts *counts;
+};
+
+bool mygpu_update_tessellation(struct mygpu_context *ctx);
+/* Of a piece. */
+uint32_t mygpu_most_patches(const struct mygpu_context *ctx);
+struct mygpu_assembly_key mygpu_tessellated_assembly(const struct mygpu_context *ctx);
+/* Waits for the device. The counts are left in memory from malloc, even if it fails. */
+bool mygpu_launch_control(struct mygpu_context *ctx, const struct mygpu_piece *piece,
+                          struct mygpu_patches *patches, void **memory);
+/* Takes as many of the patches as make a piece, which may be empty. */
+bool mygpu_launch_evaluation(struct mygpu_context *ctx, struct mygpu_patches *patches,
+                             struct mygpu_piece *piece);
+
 /* mygpu_geometry.c */
 bool mygpu_update_geometry(struct mygpu_context *ctx);
 
@@ -78,6 +107,9 @@ bool mygpu_launch_geometry(struct mygpu_context *ctx, struct mygpu_piece *piece)
 struct mygpu_assembly_key mygpu_output_assembly(const struct mygpu_context *ctx);
 struct mygpu_assembly_args mygpu_emit_assembly(struct mygpu_context *ctx,
                                                const struct mygpu_piece *piece);
+
+/* Says that the launch being recorded reads the vertices that a stage has shaded. */
+void mygpu_use_vertices(struct mygpu_context *ctx, enum pipe_shader_type stage);
 
 /* mygpu_capture.c */
 bool mygpu_needs_capture(const struct mygpu_context *ctx);

@@ -3,11 +3,19 @@
 /* Primitive assembly's arguments, and the geometry kernel's launch. */
 
 #include "mygpu_draw.h"
+#include "mygpu_query.h"
 
 static unsigned
 vertex_size(const struct mygpu_context *ctx, enum pipe_shader_type stage)
 {
    return mygpu_vertex_size(ctx->stage[stage].shader->info.outputs);
+}
+
+static struct mygpu_assembly_key
+assembly_before_geometry(const struct mygpu_context *ctx)
+{
+   return ctx->stage[PIPE_SHADER_TESS_EVAL].shader ? mygpu_tessellated_assembly(ctx)
+                                                   : ctx->input_assembly;
 }
 
 struct mygpu_assembly_key
@@ -16,7 +24,7 @@ mygpu_output_assembly(const struct mygpu_context *ctx)
    const struct mygpu_shader *geometry = ctx->stage[PIPE_SHADER_GEOMETRY].shader;
 
    if (!geometry)
-      return ctx->input_assembly;
+      return assembly_before_geometry(ctx);
 
    return (struct mygpu_assembly_key){
       .mode = geometry->nir->info.gs.output_primitive,
@@ -25,38 +33,36 @@ mygpu_output_assembly(const struct mygpu_context *ctx)
    };
 }
 
-/* The vertices are followed by their strip lengths. */
-static struct mygpu_assembly_args
-emitted_assembly(struct mygpu_context *ctx, const struct mygpu_piece *piece)
+void
+mygpu_use_vertices(struct mygpu_context *ctx, enum pipe_shader_type stage)
 {
-   unsigned stride = vertex_size(ctx, PIPE_SHADER_GEOMETRY);
-
-   mygpu_use_workspace(ctx->screen, MYGPU_WORKSPACE_GEOMETRY);
-   return (struct mygpu_assembly_args){
-      .vertices = piece->vertices,
-      .vertex_stride = stride,
-      .strip_lengths = piece->vertices + piece->count * stride,
-   };
+   mygpu_use_workspace(ctx->screen, stage == PIPE_SHADER_VERTEX     ? MYGPU_WORKSPACE_VERTICES
+                                    : stage == PIPE_SHADER_GEOMETRY ? MYGPU_WORKSPACE_GEOMETRY
+                                                                    : MYGPU_WORKSPACE_TESSELLATED);
 }
 
 struct mygpu_assembly_args
 mygpu_emit_assembly(struct mygpu_context *ctx, const struct mygpu_piece *piece)
 {
    const struct mygpu_draw *draw = piece->draw;
-
-   if (piece->after_geometry)
-      return emitted_assembly(ctx, piece);
-
-   mygpu_use_workspace(ctx->screen, MYGPU_WORKSPACE_VERTICES);
-
    struct mygpu_assembly_args args = {
       .vertices = piece->vertices,
-      .vertex_stride = vertex_size(ctx, PIPE_SHADER_VERTEX),
+      .vertex_stride = vertex_size(ctx, piece->stage),
       .min_index = draw->min_index,
       .vertices_per_instance = draw->shaded_vertices,
       .primitives_per_instance = draw->primitives,
       .first_primitive = piece->first,
    };
+
+   mygpu_use_vertices(ctx, piece->stage);
+
+   /* Emitted vertices are followed by their strip lengths. */
+   if (piece->stage == PIPE_SHADER_GEOMETRY)
+      args.strip_lengths = piece->vertices + piece->count * args.vertex_stride;
+   else
+      args.connected = piece->connected;
+   if (piece->stage != PIPE_SHADER_VERTEX)
+      return args;
 
    if (draw->indices)
       args.indices = mygpu_emit_indices(ctx, draw);
@@ -79,9 +85,9 @@ mygpu_update_geometry(struct mygpu_context *ctx)
    struct mygpu_geometry_key key;
 
    memset(&key, 0, sizeof(key));
-   key.input_slots = ctx->stage[PIPE_SHADER_VERTEX].shader->info.outputs;
-   key.assembly = ctx->input_assembly;
-   key.clamp_color = ctx->rasterizer->clamp_vertex_color;
+   key.input_slots = ctx->stage[mygpu_stage_before_geometry(ctx)].shader->info.outputs;
+   key.assembly = assembly_before_geometry(ctx);
+   key.clamp_color = mygpu_clamps_color(ctx, PIPE_SHADER_GEOMETRY);
    return mygpu_select_kernel(ctx, PIPE_SHADER_GEOMETRY, &key, sizeof(key));
 }
 
@@ -92,7 +98,7 @@ mygpu_launch_geometry(struct mygpu_context *ctx, struct mygpu_piece *piece)
    struct mygpu_piece emitted = {
       .draw = piece->draw,
       .count = piece->count * mygpu_emitted_vertices(stage->shader->nir),
-      .after_geometry = true,
+      .stage = PIPE_SHADER_GEOMETRY,
    };
 
    emitted.vertices = mygpu_alloc_workspace(
@@ -106,15 +112,17 @@ mygpu_launch_geometry(struct mygpu_context *ctx, struct mygpu_piece *piece)
    if (!slice.cpu)
       return false;
 
-   struct mygpu_assembly_args output = emitted_assembly(ctx, &emitted);
+   struct mygpu_assembly_args output = mygpu_emit_assembly(ctx, &emitted);
 
    *(struct mygpu_geometry_args *)slice.cpu = (struct mygpu_geometry_args){
       .assembly = mygpu_emit_assembly(ctx, piece),
       .output = output.vertices,
       .output_strip_lengths = output.strip_lengths,
    };
-   mygpu_launch_items(ctx->screen, stage->kernel, slice,
-                      piece->count * MAX2(stage->shader->nir->info.gs.invocations, 1));
+
+   uint32_t invocations = piece->count * MAX2(stage->shader->nir->info.gs.invocations, 1);
+   mygpu_launch_items(ctx->screen, stage->kernel, slice, invocations);
+   mygpu_add_statistic(ctx, PIPE_STAT_QUERY_GS_INVOCATIONS, invocations);
 
    *piece = emitted;
    return true;

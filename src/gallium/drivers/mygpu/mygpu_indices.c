@@ -28,6 +28,14 @@ write_strip_places(const struct pipe_draw_info *info,
    }
 }
 
+static void
+count_vertices(struct mygpu_draw *draw, unsigned vertices)
+{
+   draw->vertices = vertices;
+   draw->primitives = draw->patch_vertices ? vertices / draw->patch_vertices
+                                           : mygpu_primitive_count(draw->info->mode, vertices);
+}
+
 static bool
 split_at_restarts(struct mygpu_context *ctx, const void *indices, unsigned count,
                   struct mygpu_draw *draw)
@@ -35,7 +43,7 @@ split_at_restarts(struct mygpu_context *ctx, const void *indices, unsigned count
    struct pipe_draw_start_count_bias whole = {.count = count};
    unsigned strip_count = 0, unused;
    struct pipe_draw_start_count_bias *strips = util_prim_restart_convert_to_direct(
-      indices, draw->info, &whole, &strip_count, &unused, &unused, &unused);
+      indices, draw->info, &whole, &strip_count, &unused, &unused, &draw->vertices);
    void *places = NULL;
 
    draw->primitives = 0;
@@ -63,6 +71,7 @@ choose_vertices(struct mygpu_context *ctx, const void *indices, unsigned count, 
    unsigned min, max;
 
    /* The bounds that a program gives may be wrong, so they are not used. */
+   scanned.primitive_restart = draw->strip_places;
    scanned.has_user_indices = true;
    scanned.index.user = indices;
    u_vbuf_get_minmax_index(&ctx->base, &scanned, &whole, &min, &max);
@@ -118,11 +127,12 @@ begin_indexed(struct mygpu_context *ctx, const struct pipe_draw_start_count_bias
    const void *indices = map_indices(ctx, range, draw);
    unsigned count = (draw->index_range.end - draw->index_range.start) / draw->info->index_size;
 
-   draw->primitives = mygpu_primitive_count(draw->info->mode, count);
+   count_vertices(draw, count);
    if (!indices || !draw->primitives)
       return false;
 
-   if (draw->info->primitive_restart && !split_at_restarts(ctx, indices, count, draw))
+   if (draw->info->primitive_restart && !draw->patch_vertices &&
+       !split_at_restarts(ctx, indices, count, draw))
       return false;
 
    choose_vertices(ctx, indices, count, range->index_bias, draw);
@@ -135,12 +145,14 @@ mygpu_begin_draw(struct mygpu_context *ctx, const struct pipe_draw_info *info,
 {
    *draw = (struct mygpu_draw){
       .info = info,
-      .primitives = mygpu_primitive_count(info->mode, range->count),
+      .patch_vertices = info->mode == MESA_PRIM_PATCHES ? MAX2(ctx->patch_vertices, 1) : 0,
       .shaded_vertices = range->count,
       .first_vertex = range->start,
       .min_vertex = range->start,
       .max_vertex = range->start + range->count - 1,
    };
+
+   count_vertices(draw, range->count);
 
    bool has_work = draw->primitives && info->instance_count &&
                    (!info->index_size || begin_indexed(ctx, range, draw));

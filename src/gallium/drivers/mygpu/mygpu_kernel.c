@@ -209,10 +209,9 @@ report_to_shader_db(struct util_debug_callback *debug, const struct mygpu_kernel
 {
    const struct mygpu_kernel_info *info = &kernel->info;
    static const char *const stages[MYGPU_KERNEL_KINDS] = {
-      [MYGPU_KERNEL_VERTEX] = "VS",
-      [MYGPU_KERNEL_GEOMETRY] = "GS",
-      [MYGPU_KERNEL_RASTER] = "FS",
-      [MYGPU_KERNEL_COMPUTE] = "CS",
+      [MYGPU_KERNEL_VERTEX] = "VS",      [MYGPU_KERNEL_CONTROL] = "TCS",
+      [MYGPU_KERNEL_EVALUATION] = "TES", [MYGPU_KERNEL_GEOMETRY] = "GS",
+      [MYGPU_KERNEL_RASTER] = "FS",      [MYGPU_KERNEL_COMPUTE] = "CS",
    };
 
    util_debug_message(debug, SHADER_INFO,

@@ -8,6 +8,9 @@
 
 struct mygpu_query {
    unsigned type;
+   /* MYGPU_COUNTED_KINDS unless it counts the work of draws. */
+   enum mygpu_counted kind;
+
    /* For what the device counts: a counter for each block. */
    struct pipe_resource *counters;
    /* Once the query has ended, this fence delivers the counters, and owns their copy. */
@@ -23,22 +26,41 @@ mygpu_query(struct pipe_query *query)
    return (struct mygpu_query *)query;
 }
 
-/* Where the context keeps an active query that the device counts for; NULL for other types. */
-static struct mygpu_query **
-active_slot(struct mygpu_context *ctx, unsigned type)
+static enum mygpu_counted
+counted_kind(unsigned type, unsigned index)
 {
    switch (type) {
    case PIPE_QUERY_OCCLUSION_COUNTER:
    case PIPE_QUERY_OCCLUSION_PREDICATE:
    case PIPE_QUERY_OCCLUSION_PREDICATE_CONSERVATIVE:
-      return &ctx->queries.samples_passed;
+      return MYGPU_COUNTED_SAMPLES;
    case PIPE_QUERY_PRIMITIVES_GENERATED:
-      return &ctx->queries.primitives_generated;
+      return MYGPU_COUNTED_GENERATED + index;
    case PIPE_QUERY_PRIMITIVES_EMITTED:
-      return &ctx->queries.primitives_written;
+      return MYGPU_COUNTED_WRITTEN + index;
+   case PIPE_QUERY_SO_OVERFLOW_PREDICATE:
+      return MYGPU_COUNTED_DROPPED + index;
+   case PIPE_QUERY_SO_OVERFLOW_ANY_PREDICATE:
+      return MYGPU_COUNTED_ANY_DROPPED;
+   case PIPE_QUERY_PIPELINE_STATISTICS_SINGLE:
+      return index < MYGPU_COUNTED_SAMPLES ? index : MYGPU_COUNTED_KINDS;
    default:
-      return NULL;
+      return MYGPU_COUNTED_KINDS;
    }
+}
+
+static bool
+is_predicate(unsigned type)
+{
+   return type == PIPE_QUERY_OCCLUSION_PREDICATE ||
+          type == PIPE_QUERY_OCCLUSION_PREDICATE_CONSERVATIVE ||
+          type == PIPE_QUERY_SO_OVERFLOW_PREDICATE || type == PIPE_QUERY_SO_OVERFLOW_ANY_PREDICATE;
+}
+
+static uint64_t
+host_count(const struct mygpu_context *ctx, const struct mygpu_query *query)
+{
+   return query->kind < MYGPU_COUNTED_SAMPLES ? ctx->queries.statistics[query->kind] : 0;
 }
 
 static bool
@@ -51,7 +73,8 @@ static struct pipe_query *
 mygpu_create_query(struct pipe_context *pctx, unsigned type, unsigned index)
 {
    struct mygpu_context *ctx = mygpu_context(pctx);
-   bool on_device = active_slot(ctx, type);
+   enum mygpu_counted kind = counted_kind(type, index);
+   bool on_device = kind != MYGPU_COUNTED_KINDS;
 
    if (!on_device && !is_time(type) && type < PIPE_QUERY_DRIVER_SPECIFIC)
       return NULL;
@@ -66,16 +89,16 @@ mygpu_create_query(struct pipe_context *pctx, unsigned type, unsigned index)
    }
 
    query->type = type;
+   query->kind = kind;
    return (struct pipe_query *)query;
 }
 
 static void
 deactivate(struct mygpu_context *ctx, struct mygpu_query *query)
 {
-   struct mygpu_query **slot = active_slot(ctx, query->type);
-
-   if (slot && *slot == query) {
-      *slot = NULL;
+   if (query->counters && ctx->queries.active[query->kind] == query) {
+      ctx->queries.active[query->kind] = NULL;
+      ctx->queries.mask &= ~BITFIELD_BIT(query->kind);
       ctx->dirty |= MYGPU_DIRTY_RASTER;
    }
 }
@@ -126,7 +149,9 @@ mygpu_begin_query(struct pipe_context *pctx, struct pipe_query *pquery)
    memset(counters, 0, query->counters->width0);
    pipe_buffer_unmap(pctx, transfer);
 
-   *active_slot(ctx, query->type) = query;
+   query->begin = host_count(ctx, query);
+   ctx->queries.active[query->kind] = query;
+   ctx->queries.mask |= BITFIELD_BIT(query->kind);
    ctx->dirty |= MYGPU_DIRTY_RASTER;
    return true;
 }
@@ -162,26 +187,26 @@ mygpu_end_query(struct pipe_context *pctx, struct pipe_query *pquery)
       return true;
    }
 
+   query->end = host_count(ctx, query);
    deactivate(ctx, query);
    return read_counters_back(mygpu_context_queue(ctx), query);
 }
 
 uint32_t
-mygpu_emit_query(struct mygpu_context *ctx, struct mygpu_query *query)
+mygpu_emit_query(struct mygpu_context *ctx, unsigned counted)
 {
-   if (!query || ctx->queries.paused)
+   if (!(mygpu_active_queries(ctx) & BITFIELD_BIT(counted)))
       return 0;
 
    struct mygpu_queue *queue = mygpu_context_queue(ctx);
-   struct mygpu_resource *counters = mygpu_resource(query->counters);
-
+   struct mygpu_resource *counters = mygpu_resource(ctx->queries.active[counted]->counters);
    return mygpu_resource_write(queue, counters, mygpu_resource_whole(counters));
 }
 
 static bool
 sum_counters(const struct mygpu_query *query, bool wait, uint64_t *sum)
 {
-   *sum = 0;
+   *sum = query->end - query->begin;
    if (!query->fence)
       return true;
    if (!mygpu_fence_wait(query->fence, wait ? OS_TIMEOUT_INFINITE : 0))
@@ -197,17 +222,41 @@ mygpu_get_query_result(struct pipe_context *pctx, struct pipe_query *pquery, boo
                        union pipe_query_result *result)
 {
    struct mygpu_query *query = mygpu_query(pquery);
-   uint64_t value = query->end - query->begin;
+   uint64_t value;
 
-   if (query->counters && !sum_counters(query, wait, &value))
+   if (!sum_counters(query, wait, &value))
       return false;
 
-   if (query->type == PIPE_QUERY_OCCLUSION_PREDICATE ||
-       query->type == PIPE_QUERY_OCCLUSION_PREDICATE_CONSERVATIVE)
+   if (is_predicate(query->type))
       result->b = value != 0;
    else
       result->u64 = value;
    return true;
+}
+
+/* The host writes it, since no command reads a clock and some counts are the host's. */
+static void
+mygpu_get_query_result_resource(struct pipe_context *pctx, struct pipe_query *pquery,
+                                enum pipe_query_flags flags, enum pipe_query_value_type type,
+                                int index, struct pipe_resource *buffer, unsigned offset)
+{
+   static const uint64_t largest[] = {
+      [PIPE_QUERY_TYPE_I32] = INT32_MAX,
+      [PIPE_QUERY_TYPE_U32] = UINT32_MAX,
+      [PIPE_QUERY_TYPE_I64] = INT64_MAX,
+      [PIPE_QUERY_TYPE_U64] = UINT64_MAX,
+   };
+   const struct mygpu_query *query = mygpu_query(pquery);
+   uint64_t value;
+   bool available = sum_counters(query, flags & PIPE_QUERY_WAIT, &value);
+
+   if (index < 0)
+      value = available;
+   else if (!available)
+      return;
+
+   value = MIN2(value, is_predicate(query->type) ? 1 : largest[type]);
+   pipe_buffer_write(pctx, buffer, offset, largest[type] > UINT32_MAX ? 8 : 4, &value);
 }
 
 static void
@@ -251,6 +300,7 @@ mygpu_init_query_functions(struct pipe_context *pctx)
    pctx->begin_query = mygpu_begin_query;
    pctx->end_query = mygpu_end_query;
    pctx->get_query_result = mygpu_get_query_result;
+   pctx->get_query_result_resource = mygpu_get_query_result_resource;
    pctx->set_active_query_state = mygpu_set_active_query_state;
    pctx->render_condition = mygpu_render_condition;
 }

@@ -2,6 +2,8 @@
 
 /* The raster kernel's key, arguments and launch. */
 
+#include "util/u_viewport.h"
+
 #include "mygpu_draw.h"
 #include "mygpu_framebuffer.h"
 #include "mygpu_query.h"
@@ -12,6 +14,11 @@
 
 /* A launch's time is only guessed, and high, so this bounds what splitting a piece can waste. */
 #define MOST_LAUNCHES 256
+
+static const unsigned raster_counts[MYGPU_RASTER_COUNTS] = {
+   [MYGPU_COUNT_SAMPLES] = MYGPU_COUNTED_SAMPLES,
+   [MYGPU_COUNT_INVOCATIONS] = PIPE_STAT_QUERY_PS_INVOCATIONS,
+};
 
 static void
 derive_inputs(const struct mygpu_context *ctx, struct mygpu_raster_key *key)
@@ -36,9 +43,13 @@ derive_coverage(const struct mygpu_context *ctx, struct mygpu_raster_key *key,
 {
    const struct pipe_rasterizer_state *rast = ctx->rasterizer;
    const struct mygpu_setup_key *setup = &ctx->setup_key;
+   const struct mygpu_shader *shader = ctx->stage[PIPE_SHADER_FRAGMENT].shader;
 
    key->four_samples = ctx->framebuffer.samples > 1;
    key->multisample = mygpu_is_multisampling(ctx);
+   key->per_sample =
+      (key->multisample && (ctx->min_samples > 1 || shader->nir->info.fs.uses_sample_shading)) ||
+      (key->four_samples && shader->info.reads_colors);
    key->smooth_points = setup->smooth_points;
    key->smooth_lines = setup->smooth_lines;
 
@@ -47,6 +58,17 @@ derive_coverage(const struct mygpu_context *ctx, struct mygpu_raster_key *key,
       rast->poly_stipple_enable && (mygpu_kinds_drawn(setup) & BITFIELD_BIT(MYGPU_TRIANGLE));
    args->line_stipple_factor = rast->line_stipple_factor + 1;
    args->line_stipple_pattern = rast->line_stipple_pattern;
+}
+
+static struct mygpu_raster_viewport
+derive_viewport(const struct mygpu_context *ctx, unsigned index)
+{
+   const struct mygpu_rect *rect = &ctx->viewport_rects[index];
+   float min = 0, max = 1;
+
+   if (ctx->rasterizer->depth_clamp)
+      util_viewport_zmin_zmax(&ctx->viewports[index], ctx->rasterizer->clip_halfz, &min, &max);
+   return (struct mygpu_raster_viewport){rect->x0, rect->x1, SATURATE(min), SATURATE(max)};
 }
 
 static unsigned
@@ -83,12 +105,13 @@ mygpu_update_raster(struct mygpu_context *ctx)
       memset(key, 0, sizeof(*key));
       *args = (struct mygpu_raster_args){
          .bands = divide_rows(ctx, raster_warps(ctx)),
-         .scissor_x0 = ctx->drawn_rect.x0,
-         .scissor_x1 = ctx->drawn_rect.x1,
+         .viewport = derive_viewport(ctx, 0),
       };
       key->layered = ctx->setup_key.layered;
       key->depth_offset = ctx->setup_key.offset;
-      key->count_samples = ctx->queries.samples_passed && !ctx->queries.paused;
+      key->viewports = ctx->setup_key.viewports;
+      for (unsigned i = 0; i < MYGPU_RASTER_COUNTS; i++)
+         key->counts |= (mygpu_active_queries(ctx) >> raster_counts[i] & 1) << i;
       key->clamp_color = ctx->rasterizer->clamp_fragment_color;
 
       derive_inputs(ctx, key);
@@ -127,6 +150,18 @@ emit_polygon_stipple(struct mygpu_context *ctx, struct mygpu_raster_args *args)
    return rows.cpu;
 }
 
+static bool
+emit_viewports(struct mygpu_context *ctx, struct mygpu_raster_args *args)
+{
+   struct mygpu_slice table =
+      mygpu_queue_alloc_args(mygpu_context_queue(ctx), PIPE_MAX_VIEWPORTS * sizeof(args->viewport));
+
+   for (unsigned i = 0; table.cpu && i < PIPE_MAX_VIEWPORTS; i++)
+      ((struct mygpu_raster_viewport *)table.cpu)[i] = derive_viewport(ctx, i);
+   args->viewports = table.address;
+   return table.cpu;
+}
+
 /* A draw whose state is that of the launch before only adds its records to that launch. */
 static bool
 join_last_launch(struct mygpu_context *ctx, struct mygpu_slice slice,
@@ -154,8 +189,8 @@ join_last_launch(struct mygpu_context *ctx, struct mygpu_slice slice,
 
 /* Draws the records in one of some strips, each of which has its own bands. */
 static bool
-launch_strip(struct mygpu_context *ctx, const struct mygpu_records *records, unsigned strip,
-             unsigned strips, uint32_t most_records)
+launch_sample(struct mygpu_context *ctx, const struct mygpu_records *records, unsigned sample,
+              unsigned strip, unsigned strips, uint32_t most_records)
 {
    const struct mygpu_raster_key *key = &ctx->raster_key;
    unsigned side = mygpu_claims_side(ctx->screen->ws->info.lanes);
@@ -171,7 +206,8 @@ launch_strip(struct mygpu_context *ctx, const struct mygpu_records *records, uns
       return false;
 
    *args = ctx->raster_args;
-   if (key->polygon_stipple && !emit_polygon_stipple(ctx, args))
+   if ((key->polygon_stipple && !emit_polygon_stipple(ctx, args)) ||
+       (key->viewports && !emit_viewports(ctx, args)))
       return false;
 
    mygpu_use_workspace(ctx->screen, MYGPU_WORKSPACE_CLAIMS);
@@ -179,9 +215,7 @@ launch_strip(struct mygpu_context *ctx, const struct mygpu_records *records, uns
    mygpu_use_workspace(ctx->screen, MYGPU_WORKSPACE_RECORDS);
 
    /* Records point at their vertices. */
-   mygpu_use_workspace(ctx->screen, ctx->setup_key.assembly.source == MYGPU_BY_EMISSION
-                                       ? MYGPU_WORKSPACE_GEOMETRY
-                                       : MYGPU_WORKSPACE_VERTICES);
+   mygpu_use_vertices(ctx, mygpu_last_vertex_stage(ctx));
    args->records = records->address;
    if (strips > 1)
       args->bands = divide_rows(ctx, strips * raster_warps(ctx));
@@ -189,7 +223,12 @@ launch_strip(struct mygpu_context *ctx, const struct mygpu_records *records, uns
    args->claims = claims;
    args->record_size = records->size;
    args->rows = records->rows;
-   args->samples_passed = mygpu_emit_query(ctx, ctx->queries.samples_passed);
+   u_foreach_bit(i, key->counts)
+      args->counters[i] = mygpu_emit_query(ctx, raster_counts[i]);
+   if (key->per_sample) {
+      args->sample = sample;
+      args->sample_mask &= BITFIELD_BIT(sample);
+   }
 
    if (key->depth_stencil_format != PIPE_FORMAT_NONE)
       args->depth_stencil =
@@ -202,6 +241,19 @@ launch_strip(struct mygpu_context *ctx, const struct mygpu_records *records, uns
    if (!join_last_launch(ctx, slice, records, most_records)) {
       mygpu_launch(ctx->screen, ctx->stage[PIPE_SHADER_FRAGMENT].kernel, slice, records->count,
                    raster_warps(ctx));
+   }
+   return true;
+}
+
+/* Samples never meet, so each that is shaded can have a launch of its own. */
+static bool
+launch_strip(struct mygpu_context *ctx, const struct mygpu_records *records, unsigned strip,
+             unsigned strips, uint32_t most_records)
+{
+   for (unsigned sample = 0; sample < (ctx->raster_key.per_sample ? MYGPU_MSAA_SAMPLES : 1);
+        sample++) {
+      if (!launch_sample(ctx, records, sample, strip, strips, most_records))
+         return false;
    }
    return true;
 }

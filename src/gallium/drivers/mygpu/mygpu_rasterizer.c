@@ -27,8 +27,7 @@ mygpu_set_viewports(struct pipe_context *pctx, unsigned first, unsigned count,
 {
    struct mygpu_context *ctx = mygpu_context(pctx);
 
-   if (first == 0 && count)
-      ctx->viewport = viewports[0];
+   memcpy(&ctx->viewports[first], viewports, count * sizeof(*viewports));
    ctx->dirty |= MYGPU_DIRTY_SETUP;
 }
 
@@ -38,8 +37,7 @@ mygpu_set_scissors(struct pipe_context *pctx, unsigned first, unsigned count,
 {
    struct mygpu_context *ctx = mygpu_context(pctx);
 
-   if (first == 0 && count)
-      ctx->scissor = scissors[0];
+   memcpy(&ctx->scissors[first], scissors, count * sizeof(*scissors));
    ctx->dirty |= MYGPU_DIRTY_SETUP;
 }
 

@@ -71,7 +71,9 @@ init_nir_options(nir_shader_compiler_options *options)
    options->compact_arrays = true;
    options->lower_uniforms_to_ubo = true;
    options->discard_is_demote = true;
-   options->force_indirect_unrolling_sampler = true;
+   options->support_indirect_inputs =
+      BITFIELD_BIT(MESA_SHADER_TESS_CTRL) | BITFIELD_BIT(MESA_SHADER_TESS_EVAL);
+   options->support_indirect_outputs = BITFIELD_BIT(MESA_SHADER_TESS_CTRL);
 }
 
 static void
@@ -98,6 +100,10 @@ static nir_shader *
 build_fixed_kernel(const struct mygpu_variants *variants, const void *key, unsigned lanes)
 {
    switch (variants->kind) {
+   case MYGPU_KERNEL_CONTROL:
+      return mygpu_build_control(NULL, key, lanes);
+   case MYGPU_KERNEL_CONNECT:
+      return mygpu_build_connect(key, lanes);
    case MYGPU_KERNEL_CAPTURE:
       return mygpu_build_capture(key, lanes);
    case MYGPU_KERNEL_SETUP:

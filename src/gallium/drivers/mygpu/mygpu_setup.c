@@ -33,6 +33,10 @@ user_planes(const struct mygpu_context *ctx)
    const struct mygpu_shader *shader = mygpu_last_vertex_shader(ctx);
    unsigned enabled = ctx->rasterizer->clip_plane_enable;
 
+   /* The cull distances follow those that clip. */
+   if (shader->nir->info.cull_distance_array_size)
+      enabled &= BITFIELD_MASK(shader->nir->info.clip_distance_array_size);
+
    if (writes_clip_distances(shader)) {
       enabled &= (shader->info.outputs & VARYING_BIT_CLIP_DIST0 ? 0x0f : 0) |
                  (shader->info.outputs & VARYING_BIT_CLIP_DIST1 ? 0xf0 : 0);
@@ -49,6 +53,8 @@ derive_key(const struct mygpu_context *ctx, struct mygpu_setup_key *key)
    memset(key, 0, sizeof(*key));
    key->assembly = mygpu_output_assembly(ctx);
    key->affine = ctx->known_ones & BITFIELD_BIT(MYGPU_KNOWN_W);
+   key->viewports = mygpu_last_vertex_shader(ctx)->info.outputs & VARYING_BIT_VIEWPORT;
+   key->cull_distances = mygpu_last_vertex_shader(ctx)->nir->info.cull_distance_array_size;
    key->user_planes = util_bitcount(user_planes(ctx));
    key->clip_distances = key->user_planes && writes_clip_distances(mygpu_last_vertex_shader(ctx));
    key->front_kind = key->back_kind = mygpu_primitive_kind(key->assembly.mode);
@@ -81,17 +87,21 @@ first_pixel_from(float edge, uint32_t min, uint32_t max)
  * but their width may reach outside it.
  */
 static struct mygpu_rect
-derive_bounds(const struct mygpu_context *ctx, bool as_triangles, struct mygpu_setup_args *args)
+derive_viewport(const struct mygpu_context *ctx, unsigned index, bool as_triangles,
+                struct mygpu_viewport_args *args)
 {
    const struct pipe_rasterizer_state *rast = ctx->rasterizer;
    uint32_t min[2] = {0, 0};
    uint32_t max[2] = {ctx->framebuffer.width, ctx->framebuffer.height};
 
+   memcpy(args->scale, ctx->viewports[index].scale, sizeof(args->scale));
+   memcpy(args->translate, ctx->viewports[index].translate, sizeof(args->translate));
+
    if (rast->scissor) {
-      max[0] = MIN2(max[0], ctx->scissor.maxx);
-      max[1] = MIN2(max[1], ctx->scissor.maxy);
-      min[0] = MIN2(max[0], ctx->scissor.minx);
-      min[1] = MIN2(max[1], ctx->scissor.miny);
+      max[0] = MIN2(max[0], ctx->scissors[index].maxx);
+      max[1] = MIN2(max[1], ctx->scissors[index].maxy);
+      min[0] = MIN2(max[0], ctx->scissors[index].minx);
+      min[1] = MIN2(max[1], ctx->scissors[index].miny);
    }
 
    for (unsigned axis = 0; axis < 2; axis++) {
@@ -114,7 +124,7 @@ derive_bounds(const struct mygpu_context *ctx, bool as_triangles, struct mygpu_s
       args->unclipped[0][axis] = (centre - low * fabsf(scale) + 1) * MYGPU_SUBPIXELS;
       args->unclipped[1][axis] = (centre + high * fabsf(scale) - 1) * MYGPU_SUBPIXELS;
 
-      float rule = axis ? args->bottom_rule : 0;
+      float rule = axis ? rast->bottom_edge_rule : 0;
       args->scissor[0][axis] = (float)min[axis] * MYGPU_SUBPIXELS - rule;
       args->scissor[1][axis] = (float)max[axis] * MYGPU_SUBPIXELS - rule;
       args->subpixel_scale[axis] = scale * MYGPU_SUBPIXELS;
@@ -123,11 +133,26 @@ derive_bounds(const struct mygpu_context *ctx, bool as_triangles, struct mygpu_s
 
    args->frustum[4] = rast->clip_halfz ? 0 : 1;
    args->frustum[5] = 1;
-   args->enabled_planes = BITFIELD_MASK(4) | rast->depth_clip_near << 4 | rast->depth_clip_far << 5;
-   args->least_depth_distance[0] = rast->depth_clip_near ? 0 : -INFINITY;
-   args->least_depth_distance[1] = rast->depth_clip_far ? 0 : -INFINITY;
 
    return (struct mygpu_rect){min[0], min[1], max[0], max[1]};
+}
+
+static void
+derive_viewports(struct mygpu_context *ctx, const struct mygpu_setup_key *key,
+                 struct mygpu_setup_args *args)
+{
+   bool as_triangles = mygpu_kinds_drawn(key) == BITFIELD_BIT(MYGPU_TRIANGLE) ||
+                       ctx->rasterizer->point_line_tri_clip;
+   struct mygpu_viewport_args *all = (void *)((char *)args + mygpu_viewports_offset(key));
+   struct mygpu_rect *drawn = &ctx->drawn_rect;
+
+   *drawn = ctx->viewport_rects[0] = derive_viewport(ctx, 0, as_triangles, &args->viewport);
+   for (unsigned i = 0; key->viewports && i < PIPE_MAX_VIEWPORTS; i++) {
+      struct mygpu_rect rect = ctx->viewport_rects[i] =
+         derive_viewport(ctx, i, as_triangles, &all[i]);
+      *drawn = (struct mygpu_rect){MIN2(drawn->x0, rect.x0), MIN2(drawn->y0, rect.y0),
+                                   MAX2(drawn->x1, rect.x1), MAX2(drawn->y1, rect.y1)};
+   }
 }
 
 static uint32_t
@@ -195,9 +220,14 @@ derive_args(struct mygpu_context *ctx, const struct mygpu_setup_key *key,
       .point_size = rast->point_size,
       .point_t_sign = rast->sprite_coord_mode == PIPE_SPRITE_COORD_UPPER_LEFT ? 1 : -1,
       .layer_offset = slot_offset_or_0(slots, VARYING_SLOT_LAYER),
+      .viewport_offset = slot_offset_or_0(slots, VARYING_SLOT_VIEWPORT),
+      .cull_distances_offset =
+         slot_offset_or_0(slots, VARYING_SLOT_CLIP_DIST0) +
+         4 * mygpu_last_vertex_shader(ctx)->nir->info.clip_distance_array_size,
+      .enabled_planes = BITFIELD_MASK(4) | rast->depth_clip_near << 4 | rast->depth_clip_far << 5,
+      .least_depth_distance = {rast->depth_clip_near ? 0 : -INFINITY,
+                               rast->depth_clip_far ? 0 : -INFINITY},
    };
-   memcpy(args->scale, ctx->viewport.scale, sizeof(args->scale));
-   memcpy(args->translate, ctx->viewport.translate, sizeof(args->translate));
 
    if (rast->point_size_per_vertex)
       args->point_size_offset = slot_offset_or_0(slots, VARYING_SLOT_PSIZ);
@@ -206,9 +236,7 @@ derive_args(struct mygpu_context *ctx, const struct mygpu_setup_key *key,
    if (args->layer_offset)
       args->last_layer = mygpu_framebuffer_layers(&ctx->framebuffer) - 1;
 
-   ctx->drawn_rect = derive_bounds(
-      ctx, mygpu_kinds_drawn(key) == BITFIELD_BIT(MYGPU_TRIANGLE) || rast->point_line_tri_clip,
-      args);
+   derive_viewports(ctx, key, args);
    derive_user_planes(ctx, args);
    derive_polygon_offset(ctx, args);
 }
@@ -251,8 +279,9 @@ mygpu_launch_setup(struct mygpu_context *ctx, struct mygpu_kernel *stipple,
                    const struct mygpu_piece *piece, struct mygpu_records *records)
 {
    struct mygpu_screen *screen = ctx->screen;
-   size_t args_size = sizeof(struct mygpu_setup_args) +
-                      ctx->setup_key.user_planes * sizeof(struct mygpu_user_plane_args);
+   size_t args_size =
+      mygpu_viewports_offset(&ctx->setup_key) +
+      (ctx->setup_key.viewports ? PIPE_MAX_VIEWPORTS * sizeof(struct mygpu_viewport_args) : 0);
 
    records->count = piece->count * mygpu_records_per_primitive(&ctx->setup_key);
    records->size = mygpu_record_size(&ctx->setup_key);

@@ -11,6 +11,8 @@
 struct shader_key {
    union {
       struct mygpu_vertex_key vertex;
+      struct mygpu_control_key control;
+      struct mygpu_evaluation_key evaluation;
       struct mygpu_geometry_key geometry;
       struct mygpu_raster_key raster;
    } stage;
@@ -31,6 +33,10 @@ build_variant(const struct mygpu_variants *variants, const void *data, unsigned 
    switch (shader->nir->info.stage) {
    case MESA_SHADER_VERTEX:
       return mygpu_build_vertex(&source, &key->stage.vertex, lanes);
+   case MESA_SHADER_TESS_CTRL:
+      return mygpu_build_control(&source, &key->stage.control, lanes);
+   case MESA_SHADER_TESS_EVAL:
+      return mygpu_build_evaluation(&source, &key->stage.evaluation, lanes);
    case MESA_SHADER_GEOMETRY:
       return mygpu_build_geometry(&source, &key->stage.geometry, lanes);
    case MESA_SHADER_COMPUTE:
@@ -114,6 +120,17 @@ precompile(struct mygpu_context *ctx, struct mygpu_shader *shader)
       for (unsigned i = 0; i < MYGPU_MAX_ATTRIBUTES; i++)
          key.stage.vertex.attributes[i] =
             (struct mygpu_attribute_key){PIPE_FORMAT_R32G32B32A32_FLOAT, 4};
+   } else if (shader->nir->info.stage == MESA_SHADER_TESS_CTRL) {
+      key.stage.control = (struct mygpu_control_key){
+         .input_slots = shader->info.inputs | VARYING_BIT_POS,
+         .output = mygpu_control_outputs(shader),
+         .assembly = {.mode = MESA_PRIM_PATCHES, .patch_vertices = 3},
+         .domain.shape = TESS_PRIMITIVE_TRIANGLES,
+      };
+   } else if (shader->nir->info.stage == MESA_SHADER_TESS_EVAL) {
+      key.stage.evaluation.input =
+         (struct mygpu_patch_layout){shader->info.inputs | VARYING_BIT_POS, MAX_VARYING};
+      key.stage.evaluation.domain.shape = shader->nir->info.tess._primitive_mode;
    } else if (shader->nir->info.stage == MESA_SHADER_GEOMETRY) {
       key.stage.geometry.input_slots = shader->info.inputs | VARYING_BIT_POS;
       key.stage.geometry.assembly.mode = shader->nir->info.gs.input_primitive;
@@ -143,6 +160,8 @@ init_variants(struct mygpu_shader *shader)
 {
    static const enum mygpu_kernel_kind kinds[] = {
       [MESA_SHADER_VERTEX] = MYGPU_KERNEL_VERTEX,
+      [MESA_SHADER_TESS_CTRL] = MYGPU_KERNEL_CONTROL,
+      [MESA_SHADER_TESS_EVAL] = MYGPU_KERNEL_EVALUATION,
       [MESA_SHADER_GEOMETRY] = MYGPU_KERNEL_GEOMETRY,
       [MESA_SHADER_FRAGMENT] = MYGPU_KERNEL_RASTER,
       [MESA_SHADER_COMPUTE] = MYGPU_KERNEL_COMPUTE,
@@ -219,6 +238,18 @@ mygpu_bind_vs_state(struct pipe_context *pctx, void *shader)
 }
 
 static void
+mygpu_bind_tcs_state(struct pipe_context *pctx, void *shader)
+{
+   bind_shader(pctx, PIPE_SHADER_TESS_CTRL, shader, MYGPU_DIRTY_ALL);
+}
+
+static void
+mygpu_bind_tes_state(struct pipe_context *pctx, void *shader)
+{
+   bind_shader(pctx, PIPE_SHADER_TESS_EVAL, shader, MYGPU_DIRTY_ALL);
+}
+
+static void
 mygpu_bind_gs_state(struct pipe_context *pctx, void *shader)
 {
    bind_shader(pctx, PIPE_SHADER_GEOMETRY, shader, MYGPU_DIRTY_ALL);
@@ -240,14 +271,20 @@ void
 mygpu_init_shader_functions(struct pipe_context *pctx)
 {
    pctx->create_vs_state = mygpu_create_shader;
+   pctx->create_tcs_state = mygpu_create_shader;
+   pctx->create_tes_state = mygpu_create_shader;
    pctx->create_gs_state = mygpu_create_shader;
    pctx->create_fs_state = mygpu_create_shader;
    pctx->create_compute_state = mygpu_create_compute_state;
    pctx->bind_vs_state = mygpu_bind_vs_state;
+   pctx->bind_tcs_state = mygpu_bind_tcs_state;
+   pctx->bind_tes_state = mygpu_bind_tes_state;
    pctx->bind_gs_state = mygpu_bind_gs_state;
    pctx->bind_fs_state = mygpu_bind_fs_state;
    pctx->bind_compute_state = mygpu_bind_compute_state;
    pctx->delete_vs_state = mygpu_delete_shader;
+   pctx->delete_tcs_state = mygpu_delete_shader;
+   pctx->delete_tes_state = mygpu_delete_shader;
    pctx->delete_gs_state = mygpu_delete_shader;
    pctx->delete_fs_state = mygpu_delete_shader;
    pctx->delete_compute_state = mygpu_delete_shader;

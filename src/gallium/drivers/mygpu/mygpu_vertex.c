@@ -6,6 +6,7 @@
 #include "util/u_memory.h"
 
 #include "mygpu_draw.h"
+#include "mygpu_query.h"
 
 static unsigned
 fetched_components(enum pipe_format format)
@@ -70,7 +71,7 @@ mygpu_update_known(struct mygpu_context *ctx)
    const struct mygpu_stage_state *stage = &ctx->stage[PIPE_SHADER_VERTEX];
    unsigned ones = 0;
 
-   if (!ctx->stage[PIPE_SHADER_GEOMETRY].shader && ctx->vertex_elements) {
+   if (mygpu_last_vertex_stage(ctx) == PIPE_SHADER_VERTEX && ctx->vertex_elements) {
       ones = mygpu_known_ones(&stage->shader->info.known, ctx->vertex_elements->fetched,
                               attributes_in_use(ctx), stage->uniforms.data, stage->uniforms.size);
    }
@@ -88,8 +89,7 @@ mygpu_update_vertex(struct mygpu_context *ctx)
    struct mygpu_vertex_key key;
 
    memset(&key, 0, sizeof(key));
-   key.clamp_color =
-      ctx->rasterizer->clamp_vertex_color && !ctx->stage[PIPE_SHADER_GEOMETRY].shader;
+   key.clamp_color = mygpu_clamps_color(ctx, PIPE_SHADER_VERTEX);
 
    if (ctx->input_assembly.source == MYGPU_BY_PRIMITIVE)
       key.assembly = ctx->input_assembly;
@@ -190,6 +190,7 @@ mygpu_launch_vertex(struct mygpu_context *ctx, struct mygpu_piece *piece, uint32
    }
 
    mygpu_launch_items(ctx->screen, stage->kernel, slice, vertices);
+   mygpu_add_statistic(ctx, PIPE_STAT_QUERY_VS_INVOCATIONS, vertices);
    return true;
 }
 

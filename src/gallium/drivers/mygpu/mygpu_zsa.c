@@ -3,7 +3,6 @@
 /* Depth, stencil and alpha test state. */
 
 #include "util/u_memory.h"
-#include "util/u_viewport.h"
 
 #include "mygpu_draw.h"
 
@@ -32,19 +31,12 @@ mygpu_set_stencil_ref(struct pipe_context *pctx, const struct pipe_stencil_ref r
 }
 
 static void
-derive_depth(const struct mygpu_context *ctx, struct mygpu_raster_key *key,
-             struct mygpu_raster_args *args)
+derive_depth(const struct mygpu_context *ctx, struct mygpu_raster_key *key)
 {
-   float min = 0, max = 1;
 
    key->depth_test = true;
    key->depth_func = ctx->zsa->depth_func;
    key->depth_write = ctx->zsa->depth_writemask;
-
-   if (ctx->rasterizer->depth_clamp)
-      util_viewport_zmin_zmax(&ctx->viewport, ctx->rasterizer->clip_halfz, &min, &max);
-   args->min_depth = SATURATE(min);
-   args->max_depth = SATURATE(max);
 }
 
 static void
@@ -98,7 +90,7 @@ mygpu_derive_zsa(const struct mygpu_context *ctx, struct mygpu_raster_key *key,
    const struct util_format_description *desc = util_format_description(surface->format);
 
    if (zsa->depth_enabled && util_format_has_depth(desc))
-      derive_depth(ctx, key, args);
+      derive_depth(ctx, key);
    if (zsa->stencil[0].enabled && util_format_has_stencil(desc))
       derive_stencil(ctx, key, args);
    if (key->depth_test || key->stencil_test)

@@ -79,8 +79,9 @@ incoming_depth(nir_builder *b, const struct mygpu_fragment *fragment,
 
    /* Exact, because adding a half before rounding to a float would carry 1.0 past 24 bits. */
    b->exact = true;
-   depth = nir_fmin(b, nir_fmax(b, depth, mygpu_arg(b, raster, min_depth)),
-                    mygpu_arg(b, raster, max_depth));
+   depth = nir_fmin(
+      b, nir_fmax(b, depth, mygpu_viewport_field(b, fragment->key, fragment->record, min_depth)),
+      mygpu_viewport_field(b, fragment->key, fragment->record, max_depth));
    if (!layout->float_depth) {
       nir_def *scaled = nir_fmul_imm(b, depth, BITFIELD_MASK(layout->depth_bits));
       depth = nir_f2i32(b, nir_fadd_imm(b, scaled, nextafterf(0.5f, 0)));

@@ -35,9 +35,13 @@ mygpu_evaluate_plane(nir_builder *b, nir_def *record, unsigned offset, nir_def *
    return evaluate(b, load_plane(b, record, offset), position);
 }
 
-nir_def *
-mygpu_sample_position(nir_builder *b, const struct mygpu_fragment *fragment, nir_def *sample)
+/* In pixels, from the centre. */
+static nir_def *
+sample_offset(nir_builder *b, const struct mygpu_fragment *fragment, nir_def *sample)
 {
+   if (!fragment->key->multisample)
+      return nir_imm_vec2(b, 0, 0);
+
    nir_def *offset[2];
 
    for (unsigned axis = 0; axis < 2; axis++) {
@@ -49,7 +53,28 @@ mygpu_sample_position(nir_builder *b, const struct mygpu_fragment *fragment, nir
       nir_def *top_byte = nir_ishl(b, nir_imm_int(b, bytes), nir_imul_imm(b, sample, 8));
       offset[axis] = nir_i2f32(b, nir_ishr_imm(b, top_byte, 24));
    }
-   return nir_ffma_imm1(b, nir_vec(b, offset, 2), 1.0 / MYGPU_SUBPIXELS, fragment->position);
+   return nir_fmul_imm(b, nir_vec(b, offset, 2), 1.0 / MYGPU_SUBPIXELS);
+}
+
+nir_def *
+mygpu_sample_position(nir_builder *b, const struct mygpu_fragment *fragment, nir_def *sample)
+{
+   return nir_fadd(b, sample_offset(b, fragment, sample), fragment->position);
+}
+
+/* From the centre to where the shader runs. */
+static nir_def *
+shaded_offset(nir_builder *b, const struct mygpu_fragment *fragment)
+{
+   return fragment->key->per_sample ? sample_offset(b, fragment, mygpu_shaded_sample(b, fragment))
+                                    : nir_imm_vec2(b, 0, 0);
+}
+
+static nir_def *
+shaded_position(nir_builder *b, const struct mygpu_fragment *fragment)
+{
+   return fragment->key->per_sample ? nir_fadd(b, shaded_offset(b, fragment), fragment->position)
+                                    : fragment->position;
 }
 
 nir_def *
@@ -88,6 +113,24 @@ centroid(nir_builder *b, const struct mygpu_fragment *fragment)
 }
 
 static nir_def *
+interpolated_position(nir_builder *b, const struct mygpu_fragment *fragment,
+                      nir_intrinsic_instr *mode)
+{
+   switch (mode->intrinsic) {
+   case nir_intrinsic_load_barycentric_centroid:
+      return centroid(b, fragment);
+   case nir_intrinsic_load_barycentric_sample:
+      return shaded_position(b, fragment);
+   case nir_intrinsic_load_barycentric_at_sample:
+      return mygpu_sample_position(b, fragment, mode->src[0].ssa);
+   case nir_intrinsic_load_barycentric_at_offset:
+      return nir_fadd(b, fragment->position, mode->src[0].ssa);
+   default:
+      return fragment->position;
+   }
+}
+
+static nir_def *
 vertex(nir_builder *b, const struct mygpu_fragment *fragment, unsigned index)
 {
    return mygpu_record_field(b, fragment->record, vertices[index]);
@@ -106,8 +149,7 @@ find_weights(nir_builder *b, const struct mygpu_fragment *fragment, nir_intrinsi
    bool perspective = nir_intrinsic_interp_mode(mode) != INTERP_MODE_NOPERSPECTIVE;
    struct weights weights = {
       .divisor = perspective ? inverse_w_plane(b, fragment) : nir_imm_vec3(b, 0, 0, 1),
-      .position = mode->intrinsic == nir_intrinsic_load_barycentric_centroid ? centroid(b, fragment)
-                                                                             : fragment->position,
+      .position = interpolated_position(b, fragment, mode),
    };
 
    for (unsigned i = 0; i < 2; i++) {
@@ -320,11 +362,21 @@ load_varyings(nir_builder *b, const struct mygpu_fragment *fragment, nir_intrins
 static nir_def *
 fragment_coordinate(nir_builder *b, const struct mygpu_fragment *fragment)
 {
+   nir_def *corner = nir_i2f32(b, nir_vec2(b, fragment->x, fragment->y));
+   nir_def *xy = nir_fadd(b, corner, nir_fadd_imm(b, shaded_offset(b, fragment), 0.5));
+   nir_def *position = shaded_position(b, fragment);
 
-   return nir_vec4(b, nir_fadd_imm(b, nir_i2f32(b, fragment->x), 0.5),
-                   nir_fadd_imm(b, nir_i2f32(b, fragment->y), 0.5),
-                   mygpu_depth_at(b, fragment, fragment->position),
-                   evaluate(b, inverse_w_plane(b, fragment), fragment->position));
+   return nir_vec4(b, nir_channel(b, xy, 0), nir_channel(b, xy, 1),
+                   mygpu_depth_at(b, fragment, position),
+                   evaluate(b, inverse_w_plane(b, fragment), position));
+}
+
+static nir_def *
+incoming_samples(nir_builder *b, const struct mygpu_fragment *fragment)
+{
+   if (!fragment->key->multisample)
+      return nir_iand_imm(b, fragment->inside, 1);
+   return nir_iand(b, fragment->inside, mygpu_arg(b, raster, sample_mask));
 }
 
 nir_def *
@@ -340,6 +392,13 @@ mygpu_fragment_input(nir_builder *b, const struct mygpu_fragment *fragment,
    case nir_intrinsic_load_point_coord:
       return nir_vec2(b, point_coordinate(b, fragment, 0, MYGPU_INPUT_VALUE),
                       point_coordinate(b, fragment, 1, MYGPU_INPUT_VALUE));
+   case nir_intrinsic_load_sample_id:
+      return fragment->key->multisample ? mygpu_shaded_sample(b, fragment) : nir_imm_int(b, 0);
+   case nir_intrinsic_load_sample_pos:
+   case nir_intrinsic_load_sample_pos_or_center:
+      return nir_fadd_imm(b, shaded_offset(b, fragment), 0.5);
+   case nir_intrinsic_load_sample_mask_in:
+      return incoming_samples(b, fragment);
    case nir_intrinsic_load_front_face:
       return nir_ieq_imm(b, mygpu_record_field(b, fragment->record, is_back), 0);
    case nir_intrinsic_load_primitive_id:

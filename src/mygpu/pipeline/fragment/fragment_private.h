@@ -26,7 +26,7 @@ struct mygpu_fragment {
    nir_def *inside;
    nir_variable *coverage;
    nir_variable *discarded;
-   nir_variable *samples_passed;
+   nir_variable *const *counts;
    struct mygpu_outputs outputs;
 
    /* Where each colour goes, while mygpu_lower_colors() has yet to run. */
@@ -44,6 +44,12 @@ mygpu_keep_if(nir_builder *b, const struct mygpu_fragment *fragment, nir_def *ke
 {
    mygpu_assign(b, fragment->coverage,
                 nir_bcsel(b, keep, nir_load_var(b, fragment->coverage), nir_imm_int(b, 0)));
+}
+
+static inline nir_def *
+mygpu_shaded_sample(nir_builder *b, const struct mygpu_fragment *fragment)
+{
+   return fragment->key->per_sample ? mygpu_arg(b, raster, sample) : nir_imm_int(b, 0);
 }
 
 static inline nir_def *

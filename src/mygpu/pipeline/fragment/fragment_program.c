@@ -50,7 +50,8 @@ mygpu_build_pixel_program(const struct mygpu_shader_source *source,
       .key = key,
       .function = nir_shader_get_entrypoint(nir)->function,
       .on_quads = !mygpu_derive_from_planes(nir),
-      .samples_passed = mygpu_global_variable(nir, "samples_passed", 1),
+      .counts = {mygpu_global_variable(nir, "samples", 1),
+                 mygpu_global_variable(nir, "invocations", 1)},
    };
 
    nir_builder builder = mygpu_lift_body(nir, &body), *b = &builder;
@@ -66,7 +67,7 @@ mygpu_build_pixel_program(const struct mygpu_shader_source *source,
       .position = nir_vec2(b, load_parameter(b, program, POSITION_X),
                            load_parameter(b, program, POSITION_Y)),
       .inside = load_parameter(b, program, INSIDE),
-      .samples_passed = program->samples_passed,
+      .counts = program->counts,
       .outputs.slots = source->info->outputs,
    };
    mygpu_shade_fragment(b, &fragment, &body, lanes);

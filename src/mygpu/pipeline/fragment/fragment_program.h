@@ -17,8 +17,8 @@ struct mygpu_pixel_program {
    bool on_quads;
    /* A second copy would not cost much to compile or to fetch. */
    bool is_short;
-   /* The program adds to it, if the key counts samples. */
-   nir_variable *samples_passed;
+   /* The program adds to those that the key has. */
+   nir_variable *counts[MYGPU_RASTER_COUNTS];
 };
 
 struct mygpu_pixel {
@@ -51,3 +51,18 @@ mygpu_load_invariant(nir_builder *b, nir_def *address, unsigned offset)
 
 #define mygpu_record_field(b, record, field) \
    mygpu_load_invariant(b, record, offsetof(struct mygpu_record, field))
+
+static inline nir_def *
+mygpu_load_viewport_word(nir_builder *b, const struct mygpu_raster_key *key, nir_def *record,
+                         unsigned offset)
+{
+   if (!key->viewports)
+      return mygpu_load_arg(b, offsetof(struct mygpu_raster_args, viewport) + offset);
+
+   nir_def *index = mygpu_load_input(b, record, offsetof(struct mygpu_record, viewport), 1);
+   nir_def *entry = nir_imul_imm(b, index, sizeof(struct mygpu_raster_viewport));
+   return mygpu_load_input(b, nir_iadd(b, mygpu_arg(b, raster, viewports), entry), offset, 1);
+}
+
+#define mygpu_viewport_field(b, key, record, field) \
+   mygpu_load_viewport_word(b, key, record, offsetof(struct mygpu_raster_viewport, field))

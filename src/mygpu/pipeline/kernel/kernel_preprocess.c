@@ -5,8 +5,24 @@
 #include "kernel_uniforms.h"
 #include "kernel_unit_arrays.h"
 #include "kernel_varyings.h"
+#include "mygpu/compiler/mygpu_compiler.h"
 #include "mygpu/pipeline/fragment/fragment_discard.h"
 #include "mygpu/pipeline/mygpu_pipeline.h"
+
+#define MAX_COST (1 << 24)
+
+/* An access with an indirect index may reach any slot of its array. */
+static void
+gather_output(const nir_intrinsic_instr *intr, struct mygpu_shader_info *info)
+{
+   unsigned first = mygpu_io_slot(intr),
+            count = MAX2(nir_intrinsic_io_semantics(intr).num_slots, 1);
+
+   if (first >= VARYING_SLOT_PATCH0)
+      info->patch_slots = MAX2(info->patch_slots, first + count - VARYING_SLOT_PATCH0);
+   else if (first != VARYING_SLOT_TESS_LEVEL_OUTER && first != VARYING_SLOT_TESS_LEVEL_INNER)
+      info->outputs |= BITFIELD64_RANGE(first, count);
+}
 
 static bool
 gather_intrinsic(nir_builder *b, nir_intrinsic_instr *intr, void *data)
@@ -24,11 +40,18 @@ gather_intrinsic(nir_builder *b, nir_intrinsic_instr *intr, void *data)
    case nir_intrinsic_load_per_vertex_input:
       if (b->shader->info.stage == MESA_SHADER_VERTEX)
          info->attribute_count = MAX2(info->attribute_count, nir_intrinsic_base(intr) + 1);
-      else
+      else if (mygpu_io_slot(intr) < VARYING_SLOT_PATCH0)
          info->inputs |= BITFIELD64_BIT(mygpu_io_slot(intr));
       break;
+   case nir_intrinsic_load_output:
+      info->reads_colors = b->shader->info.stage == MESA_SHADER_FRAGMENT;
+      if (!info->reads_colors)
+         gather_output(intr, info);
+      break;
    case nir_intrinsic_store_output:
-      info->outputs |= BITFIELD64_BIT(mygpu_io_slot(intr));
+   case nir_intrinsic_load_per_vertex_output:
+   case nir_intrinsic_store_per_vertex_output:
+      gather_output(intr, info);
 
       break;
    default:
@@ -52,7 +75,7 @@ guess_cost(nir_shader *nir)
       nir_foreach_instr(instr, block)
          cost += runs * (instr->type == nir_instr_type_tex ? lookup : 1);
    }
-   return MIN2(cost, 1 << 24);
+   return MIN2(cost, MAX_COST);
 }
 
 static unsigned
@@ -62,6 +85,10 @@ stage_args_size(gl_shader_stage stage, const struct mygpu_shader_info *info)
    case MESA_SHADER_VERTEX:
       return sizeof(struct mygpu_vertex_args) +
              info->attribute_count * sizeof(struct mygpu_attribute_args);
+   case MESA_SHADER_TESS_CTRL:
+      return sizeof(struct mygpu_control_args);
+   case MESA_SHADER_TESS_EVAL:
+      return sizeof(struct mygpu_tessellation_args);
    case MESA_SHADER_GEOMETRY:
       return sizeof(struct mygpu_geometry_args);
    case MESA_SHADER_COMPUTE:
@@ -86,6 +113,13 @@ mygpu_preprocess_shader(nir_shader *nir, struct mygpu_shader_info *info)
 
    /* A buffer's number comes as half of a vector, where it does not look constant. */
    NIR_PASS(_, nir, nir_copy_prop);
+   NIR_PASS(_, nir, mygpu_nir_lower_64bit);
+   NIR_PASS(_, nir, nir_lower_subgroups,
+            &(nir_lower_subgroups_options){.ballot_bit_size = 32,
+                                           .ballot_components = 1,
+                                           .lower_to_scalar = true,
+                                           .lower_vote_eq = true,
+                                           .lower_vote_bool_eq = true});
    NIR_PASS(_, nir, nir_opt_constant_folding);
    NIR_PASS(_, nir, nir_io_add_const_offset_to_base, nir_var_shader_in | nir_var_shader_out);
    if (nir->info.stage == MESA_SHADER_FRAGMENT)
@@ -101,10 +135,15 @@ mygpu_preprocess_shader(nir_shader *nir, struct mygpu_shader_info *info)
       mygpu_find_tint(nir, &info->tint);
    else
       info->outputs |= VARYING_BIT_POS;
+   /* Setup takes the distances as one array. */
+   if (nir->info.cull_distance_array_size && nir->info.stage != MESA_SHADER_FRAGMENT)
+      info->outputs |= VARYING_BIT_CLIP_DIST0 | VARYING_BIT_CLIP_DIST1;
    if (nir->info.stage == MESA_SHADER_VERTEX)
       mygpu_find_known(nir, &info->known);
 
    info->cost = guess_cost(nir);
+   if (nir->info.stage == MESA_SHADER_TESS_CTRL)
+      info->cost = MIN2(info->cost * nir->info.tess.tcs_vertices_out, MAX_COST);
    info->ubos_offset = stage_args_size(nir->info.stage, info);
    info->textures_offset = info->ubos_offset + info->ubo_count * sizeof(struct mygpu_ubo_args);
    info->storage_offset = info->textures_offset + mygpu_texture_args_size(&info->textures);

@@ -275,14 +275,14 @@ draw_group(nir_builder *b, const struct raster *raster, nir_def *first, nir_def 
 }
 
 static void
-store_samples_passed(nir_builder *b, const struct raster *raster)
+store_count(nir_builder *b, const struct raster *raster, enum mygpu_raster_count which)
 {
    nir_def *sum =
-      mygpu_running_sum(b, nir_load_var(b, raster->program.samples_passed), raster->lanes);
+      mygpu_running_sum(b, nir_load_var(b, raster->program.counts[which]), raster->lanes);
 
    nir_push_if(b, nir_ieq_imm(b, nir_load_subgroup_invocation(b), raster->lanes - 1));
    nir_def *offset = nir_imul_imm(b, mygpu_block(b), MYGPU_COUNTER_STRIDE);
-   mygpu_add_to_counter(b, nir_iadd(b, mygpu_arg(b, raster, samples_passed), offset), sum);
+   mygpu_add_to_counter(b, nir_iadd(b, mygpu_arg(b, raster, counters[which]), offset), sum);
    nir_pop_if(b, NULL);
 }
 
@@ -333,11 +333,12 @@ draw_records(nir_builder *b, const struct raster *raster)
    nir_def *offset = nir_load_var(b, scan.offset);
 
    /* Counted afresh for each group, whose samples fit 32 bits where a launch's may not. */
-   mygpu_assign(b, raster->program.samples_passed, nir_imm_int(b, 0));
+   u_foreach_bit(which, raster->program.key->counts)
+      mygpu_assign(b, raster->program.counts[which], nir_imm_int(b, 0));
    draw_group(b, raster, nir_udiv_imm(b, offset, sizeof(uint32_t)), nir_load_var(b, scan.rows),
               nir_i2b(b, nir_load_var(b, scan.is_ours)));
-   if (raster->program.key->count_samples)
-      store_samples_passed(b, raster);
+   u_foreach_bit(which, raster->program.key->counts)
+      store_count(b, raster, which);
 
    mygpu_assign(b, scan.offset, nir_iadd_imm(b, offset, raster->lanes * sizeof(uint32_t)));
    mygpu_assign(b, scan.rows, nir_undef(b, 1, 32));

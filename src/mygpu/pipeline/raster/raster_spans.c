@@ -155,8 +155,9 @@ mygpu_stamp_spans(nir_builder *b, const struct mygpu_pixel_program *program, nir
 
    nir_def *crossings = nir_vec(b, x, count);
    nir_push_if(b, nir_i2b(b, outline_field(b, record, is_scissored)));
-   nir_def *scissored = nir_imin(b, nir_imax(b, crossings, mygpu_arg(b, raster, scissor_x0)),
-                                 mygpu_arg(b, raster, scissor_x1));
+   nir_def *scissored =
+      nir_imin(b, nir_imax(b, crossings, mygpu_viewport_field(b, program->key, record, scissor_x0)),
+               mygpu_viewport_field(b, program->key, record, scissor_x1));
    nir_pop_if(b, NULL);
 
    crossings = nir_if_phi(b, scissored, crossings);

@@ -49,8 +49,8 @@ plane_distance(nir_builder *b, const struct mygpu_clip_vertex *vertex, unsigned 
       return vertex->distances[plane - MYGPU_FRUSTUM_PLANES];
 
    nir_def *axis = nir_channel(b, vertex->position, plane / 2);
-   return nir_ffma(b, mygpu_arg(b, setup, frustum[plane]), nir_channel(b, vertex->position, 3),
-                   plane % 2 ? nir_fneg(b, axis) : axis);
+   return nir_ffma(b, mygpu_arg(b, setup, viewport.frustum[plane]),
+                   nir_channel(b, vertex->position, 3), plane % 2 ? nir_fneg(b, axis) : axis);
 }
 
 static nir_def *
@@ -220,7 +220,8 @@ stored_distance(nir_builder *b, const struct mygpu_clipped *clipped, nir_def *ve
                              nir_ushr_imm(b, plane, 1));
    nir_def *value = load_word(b, clipped, nir_iadd(b, vertex, word), 0);
    nir_def *entry = nir_imul_imm(b, nir_umin_imm(b, plane, MYGPU_FRUSTUM_PLANES - 1), 4);
-   nir_def *bound = mygpu_load_arg_at(b, offsetof(struct mygpu_setup_args, frustum), entry);
+   nir_def *bound =
+      mygpu_load_arg_at(b, offsetof(struct mygpu_setup_args, viewport.frustum), entry);
    nir_def *axis = nir_bcsel(b, nir_test_mask(b, plane, 1), nir_fneg(b, value), value);
 
    return nir_bcsel(b, is_user, value, nir_ffma(b, bound, load_word(b, clipped, vertex, 3), axis));

@@ -91,6 +91,53 @@ setup_primitive(nir_builder *b, const struct mygpu_setup *setup)
    }
 }
 
+static nir_def *
+is_beyond_cull_plane(nir_builder *b, const struct mygpu_setup *setup)
+{
+   nir_def *culled = nir_imm_false(b);
+
+   for (unsigned plane = 0; plane < setup->key->cull_distances; plane++) {
+      nir_def *all_beyond = nir_imm_true(b);
+
+      for (unsigned i = 0; i < setup->primitive.vertex_count; i++) {
+         nir_def *distances =
+            nir_iadd(b, setup->primitive.vertices[i], mygpu_arg(b, setup, cull_distances_offset));
+         all_beyond = nir_iand(b, all_beyond,
+                               nir_flt_imm(b, mygpu_load_input(b, distances, 4 * plane, 1), 0));
+      }
+      culled = nir_ior(b, culled, all_beyond);
+   }
+   return culled;
+}
+
+/* Returns how far the primitive's viewport lies from the one that the code is built to read. */
+static nir_def *
+choose_viewport(nir_builder *b, const struct mygpu_setup *setup)
+{
+   nir_def *address =
+      nir_iadd(b, mygpu_provoking_vertex(setup), mygpu_arg(b, setup, viewport_offset));
+   nir_def *index = mygpu_load_input(b, address, 0, 1);
+
+   index = nir_bcsel(b, nir_ult_imm(b, index, PIPE_MAX_VIEWPORTS), index, nir_imm_int(b, 0));
+   mygpu_store_field(b, setup, viewport, index);
+   return nir_iadd_imm(b, nir_imul_imm(b, index, sizeof(struct mygpu_viewport_args)),
+                       mygpu_viewports_offset(setup->key) -
+                          offsetof(struct mygpu_setup_args, viewport));
+}
+
+static bool
+read_chosen_viewport(nir_builder *b, nir_intrinsic_instr *load, void *distance)
+{
+   if (load->intrinsic != nir_intrinsic_load_push_constant ||
+       nir_intrinsic_base(load) - offsetof(struct mygpu_setup_args, viewport) >=
+          sizeof(struct mygpu_viewport_args))
+      return false;
+
+   b->cursor = nir_before_instr(&load->instr);
+   nir_src_rewrite(&load->src[0], nir_iadd(b, load->src[0].ssa, distance));
+   return true;
+}
+
 nir_shader *
 mygpu_build_setup(const struct mygpu_setup_key *key, unsigned lanes)
 {
@@ -117,14 +164,20 @@ mygpu_build_setup(const struct mygpu_setup_key *key, unsigned lanes)
    }
 
    nir_push_if(b, setup.primitive.exists);
+   nir_def *viewport = key->viewports ? choose_viewport(b, &setup) : NULL;
+   nir_push_if(b, nir_inot(b, is_beyond_cull_plane(b, &setup)));
    if (sides > 1)
       setup_side(b, &setup, side);
    else
       setup_primitive(b, &setup);
    nir_pop_if(b, NULL);
+   nir_pop_if(b, NULL);
 
    mygpu_store_words(b, nir_iadd(b, mygpu_arg(b, setup, rows), nir_imul_imm(b, items.index, 4)), 0,
                      nir_load_var(b, setup.rows));
    mygpu_end_loop(b, &items);
+
+   if (viewport)
+      nir_shader_intrinsics_pass(b->shader, read_chosen_viewport, nir_metadata_none, viewport);
    return b->shader;
 }

@@ -62,10 +62,12 @@ bound_box(nir_builder *b, nir_def *min, nir_def *max)
    /* Each bound is first moved by the fill rule, and in the end is the first sample past it. */
    nir_def *rule = nir_vec2(b, nir_imm_int(b, 0), mygpu_arg(b, setup, bottom_rule));
    nir_def *reach = mygpu_arg(b, setup, sample_reach);
-   nir_def *low = nir_fmax(
-      b, min, nir_vec2(b, mygpu_arg(b, setup, scissor[0][0]), mygpu_arg(b, setup, scissor[0][1])));
-   nir_def *high = nir_fmin(
-      b, max, nir_vec2(b, mygpu_arg(b, setup, scissor[1][0]), mygpu_arg(b, setup, scissor[1][1])));
+   nir_def *low = nir_fmax(b, min,
+                           nir_vec2(b, mygpu_arg(b, setup, viewport.scissor[0][0]),
+                                    mygpu_arg(b, setup, viewport.scissor[0][1])));
+   nir_def *high = nir_fmin(b, max,
+                            nir_vec2(b, mygpu_arg(b, setup, viewport.scissor[1][0]),
+                                     mygpu_arg(b, setup, viewport.scissor[1][1])));
 
    nir_def *is_scissored =
       nir_channel(b, nir_ior(b, nir_flt(b, min, low), nir_flt(b, high, max)), 0);

@@ -146,11 +146,12 @@ plane_over_w(nir_builder *b, const struct mygpu_clip_vertex clip[3], nir_def *co
 struct mygpu_planes
 mygpu_homogeneous_planes(nir_builder *b, const struct mygpu_clip_vertex clip[3], nir_def *origin)
 {
-   nir_def *scale = nir_vec2(b, mygpu_arg(b, setup, scale[0]), mygpu_arg(b, setup, scale[1]));
-   nir_def *centre =
-      nir_vec2(b, mygpu_arg(b, setup, translate[0]), mygpu_arg(b, setup, translate[1]));
-   nir_def *depth_scale = mygpu_arg(b, setup, scale[2]),
-           *depth_centre = mygpu_arg(b, setup, translate[2]);
+   nir_def *scale =
+      nir_vec2(b, mygpu_arg(b, setup, viewport.scale[0]), mygpu_arg(b, setup, viewport.scale[1]));
+   nir_def *centre = nir_vec2(b, mygpu_arg(b, setup, viewport.translate[0]),
+                              mygpu_arg(b, setup, viewport.translate[1]));
+   nir_def *depth_scale = mygpu_arg(b, setup, viewport.scale[2]),
+           *depth_centre = mygpu_arg(b, setup, viewport.translate[2]);
    nir_def *per_pixel = nir_frcp(b, scale);
    nir_def *from_centre = nir_ffma_imm1(b, origin, 1.0 / MYGPU_SUBPIXELS, nir_fneg(b, centre));
    nir_def *one = nir_imm_float(b, 1);

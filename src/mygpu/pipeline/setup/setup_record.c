@@ -41,14 +41,15 @@ mygpu_project_unclipped(nir_builder *b, nir_def *position)
    nir_def *inverse_w = nir_frcp(b, nir_channel(b, position, 3));
    nir_def *device = nir_fmul(b, position, inverse_w);
    for (unsigned c = 0; c < 2; c++) {
-      xy[c] = nir_ffma(b, nir_channel(b, device, c), mygpu_arg(b, setup, subpixel_scale[c]),
-                       mygpu_arg(b, setup, subpixel_translate[c]));
+      xy[c] =
+         nir_ffma(b, nir_channel(b, device, c), mygpu_arg(b, setup, viewport.subpixel_scale[c]),
+                  mygpu_arg(b, setup, viewport.subpixel_translate[c]));
    }
 
    struct mygpu_window_vertex window = {
       .xy = nir_fadd_imm(b, nir_vec(b, xy, 2), -MYGPU_SNAPPER),
-      .depth = nir_ffma(b, nir_channel(b, device, 2), mygpu_arg(b, setup, scale[2]),
-                        mygpu_arg(b, setup, translate[2])),
+      .depth = nir_ffma(b, nir_channel(b, device, 2), mygpu_arg(b, setup, viewport.scale[2]),
+                        mygpu_arg(b, setup, viewport.translate[2])),
       .inverse_w = inverse_w,
    };
    b->exact = exact;
@@ -79,8 +80,7 @@ mygpu_store_record(nir_builder *b, const struct mygpu_setup *setup, enum mygpu_p
                    const struct mygpu_facet *facet, const struct mygpu_interpolation *interpolation)
 {
    const struct mygpu_primitive *primitive = &setup->primitive;
-   nir_def *provoking =
-      primitive->vertices[setup->key->assembly.first_provokes ? 0 : primitive->vertex_count - 1];
+   nir_def *provoking = mygpu_provoking_vertex(setup);
 
    mygpu_store_field(b, setup, vertices, nir_vec(b, (nir_def **)interpolation->vertices, 3));
    mygpu_store_field(b, setup, provoking_vertex, provoking);

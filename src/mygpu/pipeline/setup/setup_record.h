@@ -20,6 +20,15 @@ struct mygpu_setup {
    nir_variable *rows;
 };
 
+static inline nir_def *
+mygpu_provoking_vertex(const struct mygpu_setup *setup)
+{
+   const struct mygpu_primitive *primitive = &setup->primitive;
+
+   return primitive
+      ->vertices[setup->key->assembly.first_provokes ? 0 : primitive->vertex_count - 1];
+}
+
 /* What a point or line takes from the polygon that it outlines. */
 struct mygpu_facet {
    nir_def *is_back;

@@ -109,7 +109,8 @@ corner_arg(nir_builder *b, unsigned offset)
    return nir_vec2(b, mygpu_load_arg(b, offset), mygpu_load_arg(b, offset + sizeof(float)));
 }
 
-#define box_arg(b, box, corner) corner_arg(b, offsetof(struct mygpu_setup_args, box[corner]))
+#define box_arg(b, box, corner) \
+   corner_arg(b, offsetof(struct mygpu_setup_args, viewport.box[corner]))
 
 static void
 setup_clipped(nir_builder *b, const struct mygpu_setup *setup,

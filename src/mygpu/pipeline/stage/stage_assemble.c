@@ -20,6 +20,7 @@ struct topology {
 
 static const struct topology topologies[] = {
    [MESA_PRIM_POINTS] =               {1, 1, 1, ALWAYS(0)},
+   [MESA_PRIM_PATCHES] =              {1, 1, 1, ALWAYS(0)},
    [MESA_PRIM_LINES] =                {2, 2, 1, ALWAYS(0, 1)},
    [MESA_PRIM_LINE_LOOP] =            {2, 1, 1, ALWAYS(0, 1)},
    [MESA_PRIM_LINE_STRIP] =           {2, 1, 1, ALWAYS(0, 1)},
@@ -47,9 +48,9 @@ mygpu_primitive_count(enum mesa_prim mode, unsigned vertices)
 }
 
 unsigned
-mygpu_primitive_vertices(enum mesa_prim mode)
+mygpu_primitive_vertices(const struct mygpu_assembly_key *key)
 {
-   return topologies[mode].vertex_count;
+   return key->mode == MESA_PRIM_PATCHES ? key->patch_vertices : topologies[key->mode].vertex_count;
 }
 
 enum mygpu_primitive_kind
@@ -200,10 +201,11 @@ assemble_emitted(nir_builder *b, const struct mygpu_assembly_key *key, nir_def *
    nir_def *lengths = mygpu_arg(b, assembly, strip_lengths);
    nir_def *length =
       mygpu_load_input(b, nir_iadd(b, lengths, nir_imul_imm(b, last_vertex, 4)), 0, 1);
-   nir_def *number = nir_iadd_imm(b, length, -(int)topology->vertex_count);
+   nir_def *stream = nir_ishl_imm(b, mygpu_arg(b, assembly, stream), MYGPU_STREAM_SHIFT);
+   nir_def *number = nir_isub(b, length, nir_iadd_imm(b, stream, topology->vertex_count));
    nir_def *first_vertex = nir_iadd_imm(b, last_vertex, 1 - (int)topology->vertex_count);
    struct mygpu_primitive primitive = {
-      .exists = nir_ige_imm(b, number, 0),
+      .exists = nir_ult_imm(b, number, 1 << (MYGPU_STREAM_SHIFT - 1)),
       .vertex_count = topology->vertex_count,
       .id = nir_imm_int(b, 0),
       .boundary_edges = nir_imm_int(b, 0b111),
@@ -214,6 +216,26 @@ assemble_emitted(nir_builder *b, const struct mygpu_assembly_key *key, nir_def *
       nir_def *offset = by_parity(b, number, offsets[0][i], offsets[1][i]);
       primitive.vertices[i] = vertex_address(b, nir_iadd(b, first_vertex, offset));
    }
+   return primitive;
+}
+
+static struct mygpu_primitive
+assemble_connected(nir_builder *b, const struct mygpu_assembly_key *key, nir_def *item)
+{
+   nir_def *number = nir_iadd(b, item, mygpu_arg(b, assembly, first_primitive));
+   nir_def *entry = nir_iadd(b, mygpu_arg(b, assembly, connected),
+                             nir_imul_imm(b, number, sizeof(struct mygpu_connected)));
+   struct mygpu_primitive primitive = {
+      .exists = nir_imm_true(b),
+      .vertex_count = topologies[key->mode].vertex_count,
+      .id = mygpu_load_input(b, entry, offsetof(struct mygpu_connected, patch_id), 1),
+      .boundary_edges = nir_imm_int(b, 0b111),
+      .starts_strip = nir_imm_true(b),
+   };
+
+   for (unsigned i = 0; i < primitive.vertex_count; i++)
+      primitive.vertices[i] =
+         mygpu_load_input(b, entry, offsetof(struct mygpu_connected, vertices[i]), 1);
    return primitive;
 }
 
@@ -237,18 +259,36 @@ load_index(nir_builder *b, nir_def *position)
 }
 
 static nir_def *
-find_vertex(nir_builder *b, const struct mygpu_assembly_key *key, const struct place *place,
-            unsigned corner)
+find_vertex(nir_builder *b, const struct mygpu_assembly_key *key, nir_def *instance,
+            nir_def *vertex)
 {
    nir_def *per_instance = mygpu_arg(b, assembly, vertices_per_instance);
-   nir_def *vertex = nir_iadd(b, place->position, corner_position(b, key, place, corner));
 
    /* A program may change a mapped index buffer after the driver has scanned it. */
    if (key->source == MYGPU_BY_INDEX) {
       vertex = nir_isub(b, load_index(b, vertex), mygpu_arg(b, assembly, min_index));
       vertex = nir_bcsel(b, nir_ult(b, vertex, per_instance), vertex, nir_imm_int(b, 0));
    }
-   return nir_imad(b, place->instance, per_instance, vertex);
+   return vertex_address(b, nir_imad(b, instance, per_instance, vertex));
+}
+
+nir_def *
+mygpu_locate_patch(nir_builder *b, const struct mygpu_assembly_key *key, nir_def *item)
+{
+   struct place place = find_place(b, key, item);
+
+   if (key->source == MYGPU_BY_PRIMITIVE)
+      return nir_vec3(b, place.id, nir_imul_imm(b, item, key->patch_vertices), nir_imm_int(b, 0));
+   return nir_vec3(b, place.id, nir_imul_imm(b, place.number, key->patch_vertices), place.instance);
+}
+
+nir_def *
+mygpu_patch_vertex(nir_builder *b, const struct mygpu_assembly_key *key, nir_def *location,
+                   nir_def *corner)
+{
+   return find_vertex(
+      b, key, nir_channel(b, location, 2),
+      nir_iadd(b, nir_channel(b, location, 1), nir_umin_imm(b, corner, key->patch_vertices - 1)));
 }
 
 struct mygpu_primitive
@@ -257,6 +297,8 @@ mygpu_assemble(nir_builder *b, const struct mygpu_assembly_key *key, nir_def *nu
 {
    if (key->source == MYGPU_BY_EMISSION)
       return assemble_emitted(b, key, number);
+   if (key->source == MYGPU_BY_TESSELLATION)
+      return assemble_connected(b, key, number);
 
    const struct topology *topology = &topologies[key->mode];
    struct place place = find_place(b, key, number);
@@ -282,7 +324,9 @@ mygpu_assemble(nir_builder *b, const struct mygpu_assembly_key *key, nir_def *nu
          address = vertex_address(
             b, nir_iadd_imm(b, nir_imul_imm(b, number, topology->vertex_count), corner));
       else
-         address = vertex_address(b, find_vertex(b, key, &place, corner));
+         address =
+            find_vertex(b, key, place.instance,
+                        nir_iadd(b, place.position, corner_position(b, key, &place, corner)));
       primitive.vertices[primitive.vertex_count++] = address;
    }
    return primitive;
@@ -291,9 +335,14 @@ mygpu_assemble(nir_builder *b, const struct mygpu_assembly_key *key, nir_def *nu
 static nir_def *
 place_corner(nir_builder *b, const struct mygpu_assembly_key *key, nir_def **item)
 {
-   unsigned count = topologies[key->mode].vertex_count;
+   unsigned count = mygpu_primitive_vertices(key);
    struct place place = find_place(b, key, nir_udiv_imm(b, *item, count));
    nir_def *corners[6];
+
+   if (key->mode == MESA_PRIM_PATCHES) {
+      *item = nir_iadd(b, nir_imul_imm(b, place.number, count), nir_umod_imm(b, *item, count));
+      return place.instance;
+   }
 
    for (unsigned corner = 0; corner < count; corner++)
       corners[corner] = corner_position(b, key, &place, corner);

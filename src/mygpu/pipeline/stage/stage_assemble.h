@@ -25,6 +25,11 @@ struct mygpu_primitive {
 struct mygpu_primitive mygpu_assemble(nir_builder *b, const struct mygpu_assembly_key *key,
                                       nir_def *number, bool with_adjacency);
 
+/* A patch's location is a vector that starts with its id. It gives the address of each vertex. */
+nir_def *mygpu_locate_patch(nir_builder *b, const struct mygpu_assembly_key *key, nir_def *item);
+nir_def *mygpu_patch_vertex(nir_builder *b, const struct mygpu_assembly_key *key, nir_def *location,
+                            nir_def *corner);
+
 struct mygpu_vertex_place {
    /* Or its position in the draw, if there are no indices. */
    nir_def *index;

@@ -94,8 +94,11 @@ store_totals(nir_builder *b, const struct capture_state *state, nir_def *generat
                         nir_imad(b, written, primitive_size(b, state, i), state->start[i]));
       nir_pop_if(b, NULL);
    }
-   count_if_asked(b, mygpu_arg(b, capture, generated), generated);
+   for (unsigned i = 0; i < 4; i++)
+      count_if_asked(b, mygpu_arg(b, capture, generated[i]), generated);
    count_if_asked(b, mygpu_arg(b, capture, written), written);
+   for (unsigned i = 0; i < 2; i++)
+      count_if_asked(b, mygpu_arg(b, capture, dropped[i]), nir_isub(b, generated, written));
    nir_pop_if(b, NULL);
 }
 

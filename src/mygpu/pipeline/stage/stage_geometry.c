@@ -27,7 +27,7 @@ store_strip_length(nir_builder *b, nir_def *vertex, nir_def *length)
 }
 
 static void
-emit_vertex(nir_builder *b, const struct geometry_state *state)
+emit_vertex(nir_builder *b, const struct geometry_state *state, unsigned stream)
 {
    nir_def *vertex = nir_load_var(b, state->next_vertex);
 
@@ -38,7 +38,7 @@ emit_vertex(nir_builder *b, const struct geometry_state *state)
 
       mygpu_store_vertex(b, &state->outputs, nir_iadd(b, mygpu_arg(b, geometry, output), offset),
                          state->key->clamp_color);
-      store_strip_length(b, vertex, length);
+      store_strip_length(b, vertex, nir_iadd_imm(b, length, stream << MYGPU_STREAM_SHIFT));
       mygpu_assign(b, state->strip_length, length);
       mygpu_assign(b, state->next_vertex, nir_iadd_imm(b, vertex, 1));
    }
@@ -83,7 +83,7 @@ lower_intrinsic(nir_builder *b, nir_intrinsic_instr *intr, void *data)
       mygpu_lower_store_output(b, &state->outputs, intr);
       return true;
    case nir_intrinsic_emit_vertex:
-      emit_vertex(b, state);
+      emit_vertex(b, state, nir_intrinsic_stream_id(intr));
       nir_instr_remove(&intr->instr);
       return true;
    case nir_intrinsic_end_primitive:
