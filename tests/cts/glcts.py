@@ -47,6 +47,11 @@ LISTS = {
     'gles2-khr-main': MustPass('gles/khronos_mustpass', 64, seed=1),
     'gles3-khr-main': MustPass('gles/khronos_mustpass', 64, seed=1),
     'gl33-main': MustPass('gl/khronos_mustpass', 64, seed=1),
+    'gles31-main': MustPass('gles/aosp_mustpass', 256),
+    'gles31-khr-main': MustPass('gles/khronos_mustpass', 64, seed=1),
+    'gles32-khr-main': MustPass('gles/khronos_mustpass', 64, seed=1),
+    'gles32-khr-glesext': MustPass('gles/khronos_mustpass', 64, seed=1),
+    'gl46-main': MustPass('gl/khronos_mustpass', 64, seed=1),
 }
 
 

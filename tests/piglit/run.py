@@ -27,6 +27,7 @@ LISTS = {
     'texture': TestList('Textures, samplers, mipmaps, copies', 8),
     'api': TestList('The rest of the API', 8),
     'glsl': TestList('Shader execution', 16),
+    'gl4': TestList('OpenGL 4 and OpenGL ES 3.1 and 3.2', 12),
     'window': TestList('Tests that need a window', 4, 'glx'),
 }
 

@@ -162,8 +162,8 @@ too_large_is_refused(void)
    struct mygpu_layout layout;
    struct mygpu_image_desc desc = {
       .format = PIPE_FORMAT_R32G32B32A32_FLOAT,
-      .width = MYGPU_MAX_IMAGE_SIZE,
-      .height = MYGPU_MAX_IMAGE_SIZE,
+      .width = 8192,
+      .height = 8192,
       .depth = 1,
       .layers = 1,
       .levels = 1,
