@@ -29,7 +29,7 @@ executable(
 
 executable(
   'mygpu-demo',
-  files('demo/main.c', 'demo/meshes.c', 'demo/scene.c', 'demo/textures.c'),
+  files('demo/islands.c', 'demo/main.c', 'demo/meshes.c', 'demo/scene.c', 'demo/textures.c'),
   c_args : mygpu_c_args,
   dependencies : [idep_headless, dependency('libpng')],
   install : true,

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* The demo scene's parts. All are computed, so the demo needs no data files. */
+/* The demo's scenes and their parts. All are computed, so the demo needs no data files. */
 
 #pragma once
 
@@ -32,3 +32,4 @@ GLuint demo_create_texture(enum demo_texture texture);
 struct demo_mesh demo_create_mesh(enum demo_shape shape);
 void demo_draw_mesh(const struct demo_mesh *mesh);
 void demo_draw_scene(double aspect);
+void demo_draw_islands(double aspect);

@@ -5,13 +5,34 @@
 #include <png.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "demo.h"
 
 #define MAX_SIDE 4096
 
-static const char usage[] = "usage: mygpu-demo [--size WIDTHxHEIGHT] [FILE]\n"
-                            "Renders a textured scene to FILE, mygpu-demo.png by default.\n";
+static const char usage[] =
+   "usage: mygpu-demo [--demo objects|islands] [--size WIDTHxHEIGHT] [FILE]\n"
+   "Renders a textured scene to FILE, mygpu-demo.png by default.\n";
+
+static const struct scene {
+   const char *name;
+   enum headless_api api;
+   void (*draw)(double aspect);
+} scenes[] = {
+   {"objects", HEADLESS_GL_2_1, demo_draw_scene},
+   {"islands", HEADLESS_GLES_3_1, demo_draw_islands},
+};
+
+static const struct scene *
+parse_scene(const char *name)
+{
+   for (unsigned i = 0; i < sizeof(scenes) / sizeof(*scenes); i++) {
+      if (!strcmp(scenes[i].name, name))
+         return &scenes[i];
+   }
+   headless_die("bad demo '%s': give objects or islands", name);
+}
 
 static void
 parse_size(const char *text, int *width, int *height)
@@ -27,7 +48,7 @@ parse_size(const char *text, int *width, int *height)
 }
 
 static void
-render(int width, int height)
+render(const struct scene *scene, int width, int height)
 {
    GLint max_samples = 0;
 
@@ -35,7 +56,7 @@ render(int width, int height)
    GLuint resolved = headless_framebuffer(width, height, 1);
    headless_framebuffer(width, height, max_samples >= 4 ? 4 : 1);
 
-   demo_draw_scene((double)width / height);
+   scene->draw((double)width / height);
 
    glBindFramebuffer(GL_DRAW_FRAMEBUFFER, resolved);
    glBlitFramebuffer(0, 0, width, height, 0, 0, width, height, GL_COLOR_BUFFER_BIT, GL_NEAREST);
@@ -51,13 +72,17 @@ write_png(const char *path, int width, int height)
       .height = height,
       .format = PNG_FORMAT_RGB,
    };
-   void *pixels = malloc((size_t)width * height * 3);
+   size_t count = (size_t)width * height;
+   unsigned char *pixels = malloc(4 * count);
 
    if (!pixels)
       headless_die("out of memory");
 
-   glPixelStorei(GL_PACK_ALIGNMENT, 1);
-   glReadPixels(0, 0, width, height, GL_RGB, GL_UNSIGNED_BYTE, pixels);
+   /* OpenGL ES reads no format without alpha. */
+   glReadPixels(0, 0, width, height, GL_RGBA, GL_UNSIGNED_BYTE, pixels);
+   for (size_t i = 0; i < count; i++)
+      memmove(pixels + 3 * i, pixels + 4 * i, 3);
+
    GLenum error = glGetError();
    if (error != GL_NO_ERROR)
       headless_die("OpenGL error %#x", error);
@@ -72,22 +97,28 @@ int
 main(int argc, char **argv)
 {
    static const struct option options[] = {
+      {"demo", required_argument, NULL, 'c'},
       {"size", required_argument, NULL, 's'},
       {"help", no_argument, NULL, 'h'},
       {0},
    };
    int width = 800, height = 450, option;
+   const struct scene *scene = scenes;
 
-   while ((option = getopt_long(argc, argv, "h", options, NULL)) == 's')
-      parse_size(optarg, &width, &height);
+   while ((option = getopt_long(argc, argv, "h", options, NULL)) == 's' || option == 'c') {
+      if (option == 's')
+         parse_size(optarg, &width, &height);
+      else
+         scene = parse_scene(optarg);
+   }
    if (option != -1 || argc - optind > 1) {
       fputs(usage, option == 'h' ? stdout : stderr);
       return option == 'h' ? 0 : 2;
    }
    const char *path = optind < argc ? argv[optind] : "mygpu-demo.png";
 
-   EGLContext context = headless_context(HEADLESS_GL_2_1, EGL_NO_CONTEXT);
-   render(width, height);
+   EGLContext context = headless_context(scene->api, EGL_NO_CONTEXT);
+   render(scene, width, height);
    write_png(path, width, height);
    printf("Rendered %s on %s\n", path, glGetString(GL_RENDERER));
 

@@ -58,22 +58,27 @@ class TextureUnit(unittest.TestCase):
 
 
 class Demo(unittest.TestCase):
-    def render(self, shape: str) -> bytes:
+    def render(self, shape: str, *options: str) -> bytes:
         with tempfile.TemporaryDirectory() as directory:
             path = Path(directory, 'a picture.png')
-            result = run('mygpu-demo', '--size', '192x108', str(path), MYGPU_SIM=shape)
+            result = run('mygpu-demo', *options, '--size', '192x108', str(path), MYGPU_SIM=shape)
             self.assertEqual(result.returncode, 0, result.stderr)
             self.assertIn(bytes(path), result.stdout)
             return path.read_bytes()
 
     def test_same_picture_on_every_shape(self) -> None:
-        picture = self.render('cores=1,threads=4,strict')
-        self.assertGreater(len(zlib.compress(picture)), 20_000, 'the picture is too plain')
-        self.assertTrue(picture == self.render('cores=4,threads=32,strict'))
+        pictures = set()
+        for options in ['--demo', 'objects'], ['--demo', 'islands']:
+            picture = self.render('cores=1,threads=4,strict', *options)
+            self.assertGreater(len(zlib.compress(picture)), 20_000, 'the picture is too plain')
+            self.assertTrue(picture == self.render('cores=4,threads=32,strict', *options))
+            pictures.add(picture)
+        self.assertEqual(len(pictures), 2)
 
     def test_bad_arguments(self) -> None:
         for arguments, complaint in ((['--size', '0x9'], b'bad size'),
                                      (['--size', '99999999999999999999x9'], b'bad size'),
+                                     (['--demo', 'isles'], b'bad demo'),
                                      (['--size', '8x8', '/dev/null/x.png'], b'cannot write')):
             result = run('mygpu-demo', *arguments)
             self.assertEqual(result.returncode, 1)
