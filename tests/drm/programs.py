@@ -17,6 +17,7 @@ from pathlib import Path
 MYGPU_RUN, QUAD, OTHER_BACKEND = (os.path.abspath(name) for name in sys.argv[1:4])
 TOOLS = Path(MYGPU_RUN).parent
 SIZE = 16
+KEPT = Path(__file__).resolve().parent / 'recordings'
 HEADER_SIZE = 40
 JOB, RESULT = 3, 4
 Result = subprocess.CompletedProcess[bytes]
@@ -154,6 +155,18 @@ class Recordings(unittest.TestCase):
             self.assertRegex(result.stdout, rb'^[1-9]\d* jobs, [1-9]\d* downloads, 0 differences')
             self.assertTrue(any(self.pixels in file.read_bytes() for file in saved.iterdir()))
 
+    def test_kept_files_of_each_format(self) -> None:
+        """Each is of "quad 8" on 1x4x4. Release 69d8b64 made the first."""
+        for version, revision, jobs in ((1, 'June', 2), (2, 'October', 5)):
+            path = KEPT / f'format-{version}.rec'
+            self.assertEqual(
+                run(TOOLS / 'mygpu-decode', path).stdout.decode().partition('\n')[0],
+                f'format version {version}; cores=1,warps=4,threads=4; {revision} revision')
+
+            result = run(TOOLS / 'mygpu-replay', path, MYGPU_SIM='strict')
+            self.assertEqual((result.returncode, result.stdout.decode(), result.stderr),
+                             (0, f'{jobs} jobs, {jobs} downloads, 0 differences\n', b''))
+
     def test_replay_reports_a_difference(self) -> None:
         self.path.write_bytes(self.forge(RESULT, 8, 0x0100))
         result = run(TOOLS / 'mygpu-replay', self.path)
@@ -162,6 +175,7 @@ class Recordings(unittest.TestCase):
 
     def test_replay_refuses_another_device(self) -> None:
         for settings, advice in (({'MYGPU_SIM': 'threads=4'}, b'cores=2,warps=2,threads=4'),
+                                 ({'MYGPU_SIM': 'revision=october'}, b"uses June's TEX"),
                                  ({'MYGPU_DEVICE': 'null'}, b'runs nothing'),
                                  (other_build(0x24, 1 << 6), b'notex')):
             result = run(TOOLS / 'mygpu-replay', self.path, **settings)
