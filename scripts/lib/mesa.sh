@@ -9,7 +9,7 @@ pinned() {
 mesa_tarball=$cache/source/$(pinned source_filename)
 mesa_patches=(
    "$root"/subprojects/packagefiles/mesa-{nir-intrinsics,register-mygpu,queue-after-fork}.patch
-   "$root"/subprojects/packagefiles/mesa-graft-past-barrier.patch
+   "$root"/subprojects/packagefiles/mesa-{graft-past-barrier,sample-in-feedback}.patch
 )
 
 # Ours, at the same place in this repository and in Mesa's tree.
