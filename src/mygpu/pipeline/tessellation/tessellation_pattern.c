@@ -3,7 +3,7 @@
  * The tessellator's pattern, in which any vertex or primitive can be found from its number alone.
  *
  * A quad is a grid, and a triangle is rings round its centre. Those come first in both numberings.
- * Then comes the outer ring, counter-clockwise from (0, 0), and the band that joins it to the rest.
+ * Then comes the outer ring, counter-clockwise from (0, 1), and the band that joins it to the rest.
  */
 
 #include "tessellation_private.h"
@@ -16,14 +16,10 @@ choose(nir_builder *b, nir_def *const *values, unsigned count, nir_def *index)
    return nir_select_from_ssa_def_array(b, (nir_def **)values, count, index);
 }
 
-/* A level that is known only at run time. */
-static nir_def *
-level_in(nir_builder *b, nir_def *patch, nir_def *level)
-{
-   return nir_iadd(b, patch, nir_imul_imm(b, level, 4));
-}
-
-/* The two short segments lie next to the middle, or next to the middle segment. */
+/*
+ * The level is the address of a patch whose first level it would be. The two short segments lie
+ * next to the middle, or next to the middle segment.
+ */
 static nir_def *
 point_on_edge(nir_builder *b, nir_def *level, nir_def *point)
 {
@@ -80,25 +76,20 @@ ring_vertex(nir_builder *b, const struct ring *ring, nir_def *edge, nir_def *poi
                    nir_bcsel(b, nir_ieq(b, number, starts[ring->edges]), starts[0], number));
 }
 
-/* The edge from (0, 0) has the second of the outer levels. */
 static struct ring
 outer_ring(nir_builder *b, nir_def *patch, unsigned edges, nir_def *first_vertex)
 {
    struct ring ring = {edges, first_vertex};
 
    for (unsigned e = 0; e < edges; e++)
-      ring.segments[e] = patch_field(b, patch, segments[(e + 1) % edges]);
+      ring.segments[e] = patch_field(b, patch, segments[e]);
    return ring;
 }
 
 static nir_def *
-point_on_outer_edge(nir_builder *b, nir_def *patch, const struct ring *ring,
-                    const struct place *place)
+point_on_outer_edge(nir_builder *b, nir_def *patch, const struct place *place)
 {
-   nir_def *next = nir_iadd_imm(b, place->edge, 1);
-
-   next = nir_bcsel(b, nir_ieq_imm(b, next, ring->edges), nir_imm_int(b, 0), next);
-   return point_on_edge(b, level_in(b, patch, next), place->along);
+   return point_on_edge(b, nir_iadd(b, patch, nir_imul_imm(b, place->edge, 4)), place->along);
 }
 
 /* A triangle between two rings has one segment of either, and they take turns as evenly as can be.
@@ -197,7 +188,7 @@ triangle_vertex(nir_builder *b, nir_def *patch, nir_def *number)
    struct place place = find_edge(b, ring.segments, 3, nir_isub(b, number, ring.first_vertex));
 
    nir_push_if(b, nir_ieq(b, side, inner_level));
-   nir_def *on_outer = nir_vec2(b, nir_imm_int(b, 0), point_on_outer_edge(b, patch, &ring, &place));
+   nir_def *on_outer = nir_vec2(b, nir_imm_int(b, 0), point_on_outer_edge(b, patch, &place));
    nir_push_else(b, NULL);
    nir_def *level = nir_iadd_imm(b, patch, 4 * INNER);
    nir_def *depth = nir_ushr_imm(b, nir_isub(b, inner_level, side), 1);
@@ -211,8 +202,8 @@ triangle_vertex(nir_builder *b, nir_def *patch, nir_def *number)
    nir_def *across = nir_channel(b, weights, 0), *ahead = nir_channel(b, weights, 1);
    nir_def *behind = nir_isub_imm(b, TESSELLATION_ONE, nir_iadd(b, across, ahead));
    return choose(b,
-                 (nir_def *[]){nir_vec2(b, ahead, across), nir_vec2(b, behind, ahead),
-                               nir_vec2(b, across, behind)},
+                 (nir_def *[]){nir_vec2(b, across, behind), nir_vec2(b, ahead, across),
+                               nir_vec2(b, behind, ahead)},
                  3, place.edge);
 }
 
@@ -220,7 +211,9 @@ static nir_def *
 triangle_primitive(nir_builder *b, nir_def *patch, nir_def *number)
 {
    nir_def *side = find_ring(b, patch_field(b, patch, segments[INNER]), number, triangles_within);
-   nir_def *centre = nir_imm_ivec3(b, 0, 1, 2);
+
+   /* In the order u, v, w, as programs expect of a patch that is not divided. */
+   nir_def *centre = nir_imm_ivec3(b, 2, 0, 1);
 
    nir_push_if(b, nir_ine_imm(b, side, 1));
    nir_def *inner_side = nir_iadd_imm(b, side, -2);
@@ -255,12 +248,12 @@ quad_vertex(nir_builder *b, nir_def *patch, nir_def *number)
    nir_push_else(b, NULL);
    struct ring ring = outer_ring(b, patch, 4, inside);
    struct place place = find_edge(b, ring.segments, 4, nir_isub(b, number, inside));
-   nir_def *ahead = point_on_outer_edge(b, patch, &ring, &place),
+   nir_def *ahead = point_on_outer_edge(b, patch, &place),
            *behind = nir_isub_imm(b, TESSELLATION_ONE, ahead);
    nir_def *zero = nir_imm_int(b, 0), *one = nir_imm_int(b, TESSELLATION_ONE);
    nir_def *on_ring = choose(b,
-                             (nir_def *[]){nir_vec2(b, ahead, zero), nir_vec2(b, one, ahead),
-                                           nir_vec2(b, behind, one), nir_vec2(b, zero, behind)},
+                             (nir_def *[]){nir_vec2(b, zero, behind), nir_vec2(b, ahead, zero),
+                                           nir_vec2(b, one, ahead), nir_vec2(b, behind, one)},
                              4, place.edge);
    nir_pop_if(b, NULL);
    return nir_if_phi(b, in_grid, on_ring);
@@ -282,14 +275,14 @@ quad_band_triangle(nir_builder *b, nir_def *patch, nir_def *number)
            *inside = nir_imul(b, width, height);
    nir_def *across = nir_iadd_imm(b, width, -1), *down = nir_iadd_imm(b, height, -1);
    struct ring outer = outer_ring(b, patch, 4, inside);
-   struct stitch stitch = find_stitch(b, &outer, (nir_def *[]){across, down, across, down}, number);
+   struct stitch stitch = find_stitch(b, &outer, (nir_def *[]){down, across, down, across}, number);
 
    nir_def *corner = choose(b,
-                            (nir_def *[]){nir_imm_int(b, 0), across, nir_iadd_imm(b, inside, -1),
-                                          nir_isub(b, inside, width)},
+                            (nir_def *[]){nir_isub(b, inside, width), nir_imm_int(b, 0), across,
+                                          nir_iadd_imm(b, inside, -1)},
                             4, stitch.edge);
    nir_def *step =
-      choose(b, (nir_def *[]){nir_imm_int(b, 1), width, nir_imm_int(b, -1), nir_ineg(b, width)}, 4,
+      choose(b, (nir_def *[]){nir_ineg(b, width), nir_imm_int(b, 1), width, nir_imm_int(b, -1)}, 4,
              stitch.edge);
    nir_def *inner = nir_imad(b, stitch.inner_point, step, corner);
    return stitch_triangle(b, &outer, &stitch, inner, nir_iadd(b, inner, step));
