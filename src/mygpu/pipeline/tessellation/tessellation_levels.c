@@ -6,31 +6,28 @@
 
 #define MAX_LEVEL 64
 
-/* The short segments of fractional spacing are never so short that their ends meet. */
-#define LEAST_FRACTION 0x1p-12
-
 struct division {
    nir_def *segments;
    nir_def *step;
 };
 
+/* An edge that must be divided gets segments as if its level were just over 1, but of no length. */
 static struct division
-divide(nir_builder *b, enum gl_tess_spacing spacing, nir_def *level)
+divide(nir_builder *b, enum gl_tess_spacing spacing, nir_def *level, nir_def *must_divide)
 {
    bool odd = spacing == TESS_SPACING_FRACTIONAL_ODD,
         even = spacing == TESS_SPACING_FRACTIONAL_EVEN;
-   nir_def *segments;
+   unsigned at_once = 1 + (odd || even);
 
    level = nir_fclamp(b, level, nir_imm_float(b, 1 + even), nir_imm_float(b, MAX_LEVEL - odd));
-   if (odd || even) {
-      nir_def *pairs = nir_fceil(b, nir_fmul_imm(b, nir_fadd_imm(b, level, -odd), 0.5));
-      segments = nir_ffma_imm12(b, pairs, 2, odd);
-      level = nir_fmax(b, level, nir_fadd_imm(b, segments, LEAST_FRACTION - 2));
-   } else {
-      level = segments = nir_fceil(b, level);
-   }
-   return (struct division){nir_f2i32(b, segments),
-                            nir_fmul_imm(b, nir_frcp(b, level), TESSELLATION_ONE)};
+
+   nir_def *wanted = nir_fmax(b, level, nir_fadd_imm(b, nir_b2f32(b, must_divide), 1));
+   nir_def *steps = nir_fceil(b, nir_fmul_imm(b, nir_fadd_imm(b, wanted, -odd), 1.0 / at_once));
+   nir_def *segments = nir_ffma_imm12(b, steps, at_once, odd);
+
+   return (struct division){
+      nir_f2i32(b, segments),
+      nir_fmul_imm(b, nir_frcp(b, odd || even ? level : segments), TESSELLATION_ONE)};
 }
 
 nir_def *
@@ -54,12 +51,9 @@ mygpu_divide_patch(nir_builder *b, const struct mygpu_domain_key *domain, nir_de
       bool counts_lines = domain->shape == TESS_PRIMITIVE_ISOLINES && i == 0;
 
       /* A patch that is divided at all needs vertices inside. */
-      if (i >= MYGPU_FIRST_INNER_LEVEL)
-         levels[i] = nir_bcsel(
-            b, is_divided, nir_fmax(b, levels[i], nir_imm_float(b, 1 + LEAST_FRACTION)), levels[i]);
-
       struct division division =
-         divide(b, counts_lines ? TESS_SPACING_EQUAL : domain->spacing, levels[i]);
+         divide(b, counts_lines ? TESS_SPACING_EQUAL : domain->spacing, levels[i],
+                i >= MYGPU_FIRST_INNER_LEVEL ? is_divided : nir_imm_false(b));
       mygpu_store_words(b, patch, offsetof(struct mygpu_patch, segments[i]), division.segments);
       mygpu_store_words(b, patch, offsetof(struct mygpu_patch, step[i]), division.step);
       segments[i] = division.segments;
