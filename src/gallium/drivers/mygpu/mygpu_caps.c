@@ -237,6 +237,9 @@ mygpu_init_caps(struct mygpu_screen *screen)
    screen->base.get_compute_param = mygpu_get_compute_param;
    u_init_pipe_screen_caps(&screen->base, 1);
 
+   /* Mesa's GL_SELECT on the device gives hits the wrong names if there is a vertex shader. */
+   caps->hardware_gl_select = false;
+
    caps->dmabuf = 0;
    caps->video_memory = screen->ws->info.memory_size >> 20;
    caps->device_reset_status_query = true;
