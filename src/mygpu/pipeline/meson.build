@@ -22,6 +22,7 @@ files_mygpu_pipeline = files(
   'group/group_turns.c',
   'kernel/kernel_box.c',
   'kernel/kernel_builder.c',
+  'kernel/kernel_compact_arrays.c',
   'kernel/kernel_cycles.c',
   'kernel/kernel_lanes.c',
   'kernel/kernel_preprocess.c',

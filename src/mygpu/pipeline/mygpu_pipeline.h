@@ -238,6 +238,9 @@ struct mygpu_shader_source {
 /* Does the lowering that needs no state. */
 void mygpu_preprocess_shader(nir_shader *nir, struct mygpu_shader_info *info);
 
+/* It must run as soon as inputs and outputs are intrinsics, before the stages are linked. */
+void mygpu_lower_compact_arrays(nir_shader *nir);
+
 nir_shader *mygpu_build_vertex(const struct mygpu_shader_source *source,
                                const struct mygpu_vertex_key *key, unsigned lanes);
 /* With no source, the patch passes through. */

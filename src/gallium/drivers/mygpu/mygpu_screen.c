@@ -69,6 +69,8 @@ init_nir_options(nir_shader_compiler_options *options)
    *options = mygpu_nir_options;
    options->io_options = nir_io_has_intrinsics;
    options->compact_arrays = true;
+   /* No other hook comes between lowering the varyings and optimizing them. */
+   options->lower_mediump_io = mygpu_lower_compact_arrays;
    options->lower_uniforms_to_ubo = true;
    options->discard_is_demote = true;
    options->support_indirect_inputs =
