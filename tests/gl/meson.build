@@ -37,6 +37,22 @@ foreach cores : [1, 4]
 endforeach
 test('gl binding notex', env, args : ['MYGPU_DEBUG=notex', mygpu_run, gl_binding], kwargs : gl_test)
 
+binding_stages = executable('binding-stages', 'binding_stages.c', dependencies : idep_gl_harness)
+foreach shape : ['cores=1,threads=4', 'cores=4,threads=32']
+  test(
+    f'gl binding stages @shape@',
+    env,
+    args : [f'MYGPU_SIM=@shape@,strict', mygpu_run, binding_stages],
+    kwargs : gl_test,
+  )
+endforeach
+test(
+  'gl binding costs',
+  find_program('python3'),
+  args : [files('rebinding.py'), mygpu_run, binding_stages],
+  kwargs : gl_test + {'protocol' : 'exitcode'},
+)
+
 gl_quad = executable('quad', 'quad.c', dependencies : idep_gl_harness)
 
 # Meson sets MALLOC_PERTURB_, which would make calloc fill the gigabytes that these never touch.

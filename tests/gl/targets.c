@@ -3,7 +3,7 @@
 
 #include "targets.h"
 
-#define MAX_SIZE 8
+#define MAX_SIZE 32
 #define DECOY    0x7f007fff
 #define TEXELS   GL_RGBA, GL_UNSIGNED_BYTE
 
@@ -114,7 +114,7 @@ target_update(const struct target *target, int size, uint32_t color)
       return;
    }
    for (int layer = 0; layer < target->layer_count; layer++) {
-      for (unsigned i = 0; i < ARRAY_SIZE(texels); i++)
+      for (int i = 0; i < size * size; i++)
          test_unpack_color(layer_color(target, layer, color), texels[i]);
       upload_layer(target->target, layer, size, texels);
    }
