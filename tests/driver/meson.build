@@ -2,7 +2,7 @@
 # The driver's own work: moving data, answering polls, and keeping what it advertises.
 
 driver_tests = {}
-foreach name : ['blits', 'copies', 'polls', 'traffic']
+foreach name : ['blits', 'copies', 'legacy', 'polls', 'traffic']
   driver_tests += {
     name : executable(name, name + '.c', dependencies : [idep_gl_harness, dep_m, dep_thread]),
   }
@@ -16,7 +16,7 @@ foreach shape : ['cores=1,threads=4', 'cores=2,threads=16']
     kwargs : gl_test,
   )
 endforeach
-foreach name : ['blits', 'polls']
+foreach name : ['blits', 'legacy', 'polls']
   test('driver ' + name, env, args : [mygpu_run, driver_tests[name]], kwargs : gl_test)
 endforeach
 test(

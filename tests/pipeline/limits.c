@@ -146,6 +146,35 @@ test_large_draw(void)
    test_done("240 MiB of vertices are shaded a piece at a time");
 }
 
+/* Only a vertex of the last patch is in view. */
+static void
+test_large_patches(void)
+{
+   long before = resident_mib();
+
+   headless_link(&(struct headless_sources){
+      .vertex = "#version 450\nvoid main() {}\n",
+      .evaluation =
+         "#version 450\nlayout(quads, point_mode) in; out vec4 v[28];\n"
+         "void main() {\n"
+         "   for (int i = 0; i < 28; i++) v[i] = gl_TessCoord.xyxy * (i + 2) + vec4(1, 2, 3, 4) * gl_PrimitiveID * i;\n"
+         "   bool shows = gl_PrimitiveID == 149 && gl_TessCoord.xy == vec2(0.5);\n"
+         "   gl_Position = vec4(shows ? 0.01 : 9, 0.01, 0, 1); }\n",
+      .fragment = "#version 450\nin vec4 v[28]; out vec4 color; void main() {\n"
+                  "   color = vec4(0); for (int i = 0; i < 28; i++) color += v[i]; }\n",
+   });
+   glPatchParameteri(GL_PATCH_VERTICES, 1);
+   glPatchParameterfv(GL_PATCH_DEFAULT_OUTER_LEVEL, (const float[]){64, 64, 64, 64});
+   glPatchParameterfv(GL_PATCH_DEFAULT_INNER_LEVEL, (const float[]){64, 64});
+   glClear(GL_COLOR_BUFFER_BIT);
+   glDrawArrays(GL_PATCHES, 0, 150);
+   CHECK_RECT(SIZE / 2, SIZE / 2, 1, 1, 0xffffffff, 0);
+   CHECK_RECT(0, 0, SIZE / 2, SIZE, 0, 0);
+   test_check(resident_mib() - before < 60, __FILE__, __LINE__, "%ld MiB more",
+              resident_mib() - before);
+   test_done("280 MiB of vertices from patches at level 64 take no more");
+}
+
 int
 main(void)
 {
@@ -157,5 +186,6 @@ main(void)
    test_split_draws();
    test_long_draw();
    test_large_draw();
+   test_large_patches();
    return test_finish();
 }
