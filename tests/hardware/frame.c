@@ -127,6 +127,17 @@ frame_draw_random(GLenum mode, int vertices, float reach)
    glEnd();
 }
 
+void
+frame_draw_scenes(const struct frame_scene *scenes, unsigned count)
+{
+   for (unsigned i = 0; i < count; i++) {
+      if (frame_begin("%s", scenes[i].name)) {
+         scenes[i].draw();
+         frame_end();
+      }
+   }
+}
+
 int
 main(int argc, char **argv)
 {
@@ -137,6 +148,7 @@ main(int argc, char **argv)
    frame.pattern = argc > 2 ? argv[2] : "*";
    frames_texture();
    frames_pipeline();
+   frames_compute();
 
    if (frame.context != EGL_NO_CONTEXT) {
       headless_destroy(frame.context);

@@ -32,5 +32,14 @@ void frame_draw_quad(const char *declarations, const char *body);
 /* Draws random vertices and colours. A reach above 1 takes some outside the view. */
 void frame_draw_random(GLenum mode, int vertices, float reach);
 
+struct frame_scene {
+   const char *name;
+   void (*draw)(void);
+};
+
+/* Makes a frame of each that was asked for. */
+void frame_draw_scenes(const struct frame_scene *scenes, unsigned count);
+
+void frames_compute(void);
 void frames_texture(void);
 void frames_pipeline(void);

@@ -198,10 +198,7 @@ many_launches(void)
 void
 frames_pipeline(void)
 {
-   static const struct {
-      const char *name;
-      void (*draw)(void);
-   } scenes[] = {
+   static const struct frame_scene scenes[] = {
       {"blending-order", blending_order},
       {"depth-and-stencil", depth_and_stencil},
       {"clipping", clipping},
@@ -219,10 +216,5 @@ frames_pipeline(void)
          frame_end();
       }
    }
-   for (unsigned i = 0; i < ARRAY_SIZE(scenes); i++) {
-      if (frame_begin("%s", scenes[i].name)) {
-         scenes[i].draw();
-         frame_end();
-      }
-   }
+   frame_draw_scenes(scenes, ARRAY_SIZE(scenes));
 }

@@ -8,7 +8,7 @@ executable(
 )
 executable(
   'frames',
-  files('frame.c', 'frames_pipeline.c', 'frames_texture.c'),
+  files('frame.c', 'frames_compute.c', 'frames_pipeline.c', 'frames_texture.c'),
   dependencies : idep_gl_harness,
 )
 
