@@ -42,7 +42,8 @@ fetch_backports_linux() {
    logged "$log" trixie_apt --error-on=any update ||
       die "could not read Debian 13's backports; check the network and apt's Debian mirror"
    logged "$log" trixie_apt -y -t trixie-backports --no-install-recommends --download-only install \
-      linux-{headers,image}-amd64 bash coreutils dash diffutils findutils grep make mawk sed ||
+      linux-{headers,image}-amd64 bash binutils coreutils dash diffutils findutils grep make mawk \
+      sed ||
       die "could not download Linux from Debian 13's backports; check the network"
    mv "$cache"/apt/cache/archives/*.deb "$cache"
 }
