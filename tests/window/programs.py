@@ -24,6 +24,9 @@ NEVERBALL_REPLAY = '/usr/share/games/neverball/gui/demo1.nbr'
 CHROMIUM_OFFLINE = ['--disable-background-networking', '--disable-component-update',
                     '--disable-sync', '--disable-quic', '--no-first-run', '--no-proxy-server',
                     '--password-store=basic', '--host-resolver-rules=MAP * ~NOTFOUND']
+MPV = ['mpv', '--no-config', '--load-scripts=no', '--ytdl=no', '--osc=no', '--vo=gpu',
+       '--gpu-context=x11egl', '--gpu-sw', '--ao=null', '--pause', '--geometry=800x600+0+0',
+       '--input-terminal=no', 'av://lavfi:testsrc2=size=320x240']
 PATIENCE_SECONDS = 300
 
 
@@ -175,10 +178,19 @@ class Programs(unittest.TestCase):
 
     def test_mpv(self) -> None:
         """The first frame of a YUV video, converted and scaled by mpv's shaders."""
-        mpv = ['mpv', '--no-config', '--load-scripts=no', '--ytdl=no', '--osc=no', '--vo=gpu',
-               '--gpu-context=x11egl', '--gpu-sw', '--ao=null', '--pause', '--scale=spline36',
-               '--geometry=800x600+0+0', '--input-terminal=no', 'av://lavfi:testsrc2=size=320x240']
-        self.assert_like_llvmpipe('mpv', lambda launcher, name: still_picture(launcher + mpv, name))
+        self.assert_like_llvmpipe('mpv', lambda launcher, name: still_picture(
+            [*launcher, *MPV, '--scale=spline36'], name))
+
+    def test_mpv_with_compute_shaders(self) -> None:
+        """Given OpenGL 4, mpv runs its polar scalers in work groups that share their texels."""
+        def show(launcher: list[str], name: str) -> bytes:
+            with tempfile.NamedTemporaryFile('r', errors='replace') as log:
+                rgb = still_picture([*launcher, *MPV, '--scale=ewa_lanczos', '--cscale=ewa_lanczos',
+                                     f'--log-file={log.name}'], name)
+                self.assertIn('compute shader source', log.read())
+            return rgb
+
+        self.assert_like_llvmpipe('mpv-compute', show)
 
     def test_gtk4(self) -> None:
         self.assert_like_llvmpipe('gtk4', lambda launcher, name: still_picture(
