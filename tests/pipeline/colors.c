@@ -245,6 +245,21 @@ test_far_coordinates(bool in_vertex_shader)
              in_vertex_shader ? "vertex" : "fragment");
 }
 
+/* Their reciprocals underflow, which erratum F2 makes huge. */
+static void
+test_largest_operands(void)
+{
+   GLuint program = test_quad_program(
+      "#version 130\nuniform float x;\n"
+      "void main() { gl_FragColor = vec4(atan(x) / 2.0, 1.0 / x, atan(x, 1.0) / 2.0, 1); }\n");
+
+   set_target(GL_RGBA8, GL_UNSIGNED_BYTE, NULL);
+   glUniform1f(glGetUniformLocation(program, "x"), 0x1.8p127f);
+   test_draw_quad();
+   CHECK_RECT(0, 0, SIZE, SIZE, 0xc800c8ff, 0);
+   test_done("arctangents and reciprocals of the largest floats");
+}
+
 int
 main(void)
 {
@@ -259,6 +274,7 @@ main(void)
    test_halves();
    test_shared_exponent_mask();
    test_alpha_test();
+   test_largest_operands();
    test_far_coordinates(true);
    test_far_coordinates(false);
    return test_finish();

@@ -350,7 +350,7 @@ select_value(struct vxir_selector *s, nir_scalar alu)
    case nir_op_fsqrt:
       return vxir_op1(s, MYGPU_OP_FSQRT, vxir_get_float(s, x));
    case nir_op_frcp:
-      return reciprocal(s, vxir_get_float(s, x));
+      return is_exact(alu) ? divide_constant(s, 1, x) : reciprocal(s, vxir_get_float(s, x));
    case nir_op_frsq:
       return reciprocal(s, vxir_op1(s, MYGPU_OP_FSQRT, vxir_get_float(s, x)));
    case nir_op_ffloor:

@@ -114,6 +114,7 @@ mygpu_preprocess_shader(nir_shader *nir, struct mygpu_shader_info *info)
    /* A buffer's number comes as half of a vector, where it does not look constant. */
    NIR_PASS(_, nir, nir_copy_prop);
    NIR_PASS(_, nir, mygpu_nir_lower_64bit);
+   nir_shader_alu_pass(nir, guard_reciprocal, nir_metadata_all, NULL);
    NIR_PASS(_, nir, nir_lower_subgroups,
             &(nir_lower_subgroups_options){.ballot_bit_size = 32,
                                            .ballot_components = 1,
