@@ -24,7 +24,7 @@ SCENES = {
 }
 
 # Counts that miss their targets, for the reason in docs/performance.md, must not grow either.
-MISSED_COUNTS = {('sprites', 64): 146000, ('sprites', 256): 1390000}
+MISSED_COUNTS = {('sprites', 256): 1210000}
 
 
 @dataclass

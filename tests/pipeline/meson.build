@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: MIT
 # The pipeline through OpenGL, on the smallest and a large shape, and the driver's dirty ranges.
 
-foreach name : ['raster', 'draws', 'batches', 'calls', 'tessellation', 'streams', 'samples', 'doubles']
+foreach name : ['raster', 'draws', 'batches', 'calls', 'pairs', 'tessellation', 'streams', 'samples', 'doubles']
   program = executable(name, name + '.c', dependencies : [idep_gl_harness, dep_m])
   foreach shape : ['cores=1,warps=4,threads=4', 'cores=2,warps=2,threads=8', 'cores=4,threads=32']
     test(

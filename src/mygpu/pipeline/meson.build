@@ -38,6 +38,7 @@ files_mygpu_pipeline = files(
   'setup/setup_kernel.c',
   'setup/setup_line.c',
   'setup/setup_outline.c',
+  'setup/setup_pair.c',
   'setup/setup_planes.c',
   'setup/setup_point.c',
   'setup/setup_record.c',

@@ -242,6 +242,8 @@ struct mygpu_viewport_args {
    float frustum[MYGPU_FRUSTUM_PLANES];
 };
 
+#define MYGPU_MAX_PAIR_INPUTS 8
+
 /* If primitives choose their viewport, those of all follow the user planes. */
 struct mygpu_setup_args {
    struct mygpu_assembly_args assembly;
@@ -280,6 +282,10 @@ struct mygpu_setup_args {
    uint32_t edge_flag_offset;
    uint32_t viewport_offset;
    uint32_t cull_distances_offset;
+
+   /* The words that the fragment shader interpolates, likewise. */
+   uint32_t pair_inputs_size;
+   uint32_t pair_inputs[MYGPU_MAX_PAIR_INPUTS];
 
    struct mygpu_user_plane_args user_planes[];
 };

@@ -39,6 +39,9 @@ struct mygpu_shader_info {
    bool reads_colors;
    unsigned attribute_count;
    unsigned interpolated_components;
+   /* A bit for each component of each slot. */
+   BITSET_DECLARE(interpolated, 4 * VARYING_SLOT_PATCH0);
+   bool has_flat_inputs;
    /* A high guess at the instructions of one invocation. */
    uint32_t cost;
 
@@ -164,6 +167,8 @@ struct mygpu_setup_key {
    uint8_t cull_distances;
    /* w is 1 at every vertex. */
    bool affine;
+   /* A lane takes two triangles, and gives them one record if it can. */
+   bool pairs;
    bool rectangular_lines, smooth_lines, stippled_lines;
    bool snapped_points, smooth_points;
 };

@@ -106,6 +106,8 @@ struct mygpu_context {
 
    /* Derived from the above by the last draw. */
    struct mygpu_assembly_key input_assembly;
+   /* An instance has an even number, so each piece of the draw pairs them up alike. */
+   bool even_primitives;
    /* As mygpu_known_ones() has them. */
    unsigned known_ones;
    struct mygpu_control_key control_key;

@@ -39,6 +39,11 @@ set_input_assembly(struct mygpu_context *ctx, const struct mygpu_draw *draw)
       ctx->dirty |=
          MYGPU_DIRTY_TESSELLATION | MYGPU_DIRTY_GEOMETRY | MYGPU_DIRTY_SETUP | MYGPU_DIRTY_RASTER;
    }
+
+   bool even = draw->primitives % 2 == 0;
+   if (even != ctx->even_primitives && (ctx->known_ones & BITFIELD_BIT(MYGPU_KNOWN_W)))
+      ctx->dirty |= MYGPU_DIRTY_SETUP;
+   ctx->even_primitives = even;
 }
 
 static bool
@@ -187,7 +192,7 @@ launch_instances(struct mygpu_context *ctx, const struct stages *stages,
    if (own_vertices) {
       uint32_t vertices =
          MIN2(MYGPU_VERTEX_BYTES_AT_ONCE / vertex_size(ctx), capacity(ctx, PIPE_SHADER_VERTEX));
-      at_once = MIN2(at_once, DIV_ROUND_UP(vertices, own_vertices));
+      at_once = MIN2(at_once, align(DIV_ROUND_UP(vertices, own_vertices), 2));
    } else if (!mygpu_launch_vertex(ctx, &piece, draw->shaded_vertices * instances)) {
       return false;
    }

@@ -241,12 +241,45 @@ derive_args(struct mygpu_context *ctx, const struct mygpu_setup_key *key,
    derive_polygon_offset(ctx, args);
 }
 
+/* Says whether nothing but the listed inputs could tell two triangles from a parallelogram. */
+static bool
+derive_pairs(const struct mygpu_context *ctx, const struct mygpu_setup_key *key,
+             struct mygpu_setup_args *args)
+{
+   const struct pipe_rasterizer_state *rast = ctx->rasterizer;
+   const struct mygpu_shader_info *info = &ctx->stage[PIPE_SHADER_FRAGMENT].shader->info;
+   uint64_t slots = mygpu_last_vertex_shader(ctx)->info.outputs;
+   bool reads_color = info->inputs & (VARYING_BIT_COL0 | VARYING_BIT_COL1);
+   unsigned word, count = 0;
+
+   if (!key->affine || !ctx->even_primitives ||
+       mygpu_kinds_drawn(key) != BITFIELD_BIT(MYGPU_TRIANGLE) || key->user_planes ||
+       key->cull_distances || key->viewports || key->layered || mygpu_is_multisampling(ctx) ||
+       info->has_flat_inputs ||
+       (reads_color && (rast->flatshade || (slots & (VARYING_BIT_BFC0 | VARYING_BIT_BFC1)))))
+      return false;
+
+   BITSET_FOREACH_SET(word, info->interpolated, 4 * VARYING_SLOT_PATCH0) {
+      unsigned slot = word / 4, component = word % 4;
+
+      if (!(slots & BITFIELD64_BIT(slot)) ||
+          (component == 3 && (ctx->known_ones & mygpu_texcoord_bit(slot))))
+         continue;
+      if (count == MYGPU_MAX_PAIR_INPUTS)
+         return false;
+      args->pair_inputs[count++] = mygpu_slot_offset(slots, slot) + component * sizeof(float);
+   }
+   args->pair_inputs_size = count * sizeof(uint32_t);
+   return true;
+}
+
 bool
 mygpu_update_setup(struct mygpu_context *ctx)
 {
    derive_key(ctx, &ctx->setup_key);
    derive_args(ctx, &ctx->setup_key, ctx->setup_args);
    ctx->setup_key.layered = ctx->setup_args->last_layer > 0;
+   ctx->setup_key.pairs = derive_pairs(ctx, &ctx->setup_key, ctx->setup_args);
    ctx->setup_kernel = mygpu_fixed_kernel(ctx->screen, MYGPU_KERNEL_SETUP, &ctx->setup_key);
    return ctx->setup_kernel;
 }
@@ -305,7 +338,7 @@ mygpu_launch_setup(struct mygpu_context *ctx, struct mygpu_kernel *stipple,
    args->assembly = mygpu_emit_assembly(ctx, piece);
    args->rows = records->rows;
    args->records = records->address;
-   mygpu_launch_items(screen, ctx->setup_kernel, slice, records->count);
+   mygpu_launch_items(screen, ctx->setup_kernel, slice, records->count >> ctx->setup_key.pairs);
 
    return !stipple || launch_stipple(screen, stipple, records);
 }

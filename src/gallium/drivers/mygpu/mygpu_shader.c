@@ -258,7 +258,7 @@ mygpu_bind_gs_state(struct pipe_context *pctx, void *shader)
 static void
 mygpu_bind_fs_state(struct pipe_context *pctx, void *shader)
 {
-   bind_shader(pctx, PIPE_SHADER_FRAGMENT, shader, MYGPU_DIRTY_RASTER);
+   bind_shader(pctx, PIPE_SHADER_FRAGMENT, shader, MYGPU_DIRTY_SETUP);
 }
 
 static void

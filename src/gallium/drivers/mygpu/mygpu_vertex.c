@@ -75,10 +75,8 @@ mygpu_update_known(struct mygpu_context *ctx)
       ones = mygpu_known_ones(&stage->shader->info.known, ctx->vertex_elements->fetched,
                               attributes_in_use(ctx), stage->uniforms.data, stage->uniforms.size);
    }
-   if ((ones ^ ctx->known_ones) & BITFIELD_BIT(MYGPU_KNOWN_W))
-      ctx->dirty |= MYGPU_DIRTY_SETUP;
    if (ones != ctx->known_ones)
-      ctx->dirty |= MYGPU_DIRTY_RASTER;
+      ctx->dirty |= MYGPU_DIRTY_SETUP;
    ctx->known_ones = ones;
    return true;
 }

@@ -29,12 +29,18 @@ gather_intrinsic(nir_builder *b, nir_intrinsic_instr *intr, void *data)
 {
    struct mygpu_shader_info *info = data;
 
+   info->has_flat_inputs |= intr->intrinsic == nir_intrinsic_load_input ||
+                            intr->intrinsic == nir_intrinsic_load_primitive_id ||
+                            intr->intrinsic == nir_intrinsic_load_layer_id;
+
    switch (intr->intrinsic) {
    case nir_intrinsic_load_ubo:
       mygpu_gather_ubo_load(b->shader, intr, info);
       break;
    case nir_intrinsic_load_interpolated_input:
       info->interpolated_components += util_bitcount(nir_def_components_read(&intr->def));
+      u_foreach_bit(i, nir_def_components_read(&intr->def) << nir_intrinsic_component(intr))
+         BITSET_SET(info->interpolated, 4 * mygpu_io_slot(intr) + i);
       FALLTHROUGH;
    case nir_intrinsic_load_input:
    case nir_intrinsic_load_per_vertex_input:
@@ -57,6 +63,14 @@ gather_intrinsic(nir_builder *b, nir_intrinsic_instr *intr, void *data)
    default:
       break;
    }
+   return false;
+}
+
+/* The pipeline knows the range of its own divisors, but a shader's may be any float. */
+static bool
+guard_reciprocal(nir_builder *b, nir_alu_instr *alu, void *data)
+{
+   alu->exact |= alu->op == nir_op_frcp;
    return false;
 }
 

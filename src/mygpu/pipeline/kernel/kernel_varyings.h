@@ -17,15 +17,6 @@ mygpu_io_slot(const nir_intrinsic_instr *intr)
    return io.dual_source_blend_index ? MYGPU_SLOT_SECOND_COLOR : io.location;
 }
 
-/* The slot's bit in a mask of the fixed-function texture coordinates, or 0. */
-static inline unsigned
-mygpu_texcoord_bit(unsigned slot)
-{
-   return slot >= VARYING_SLOT_TEX0 && slot <= VARYING_SLOT_TEX7
-             ? BITFIELD_BIT(slot - VARYING_SLOT_TEX0)
-             : 0;
-}
-
 /* What a component reads as if nothing wrote it. */
 static inline nir_def *
 mygpu_default_component(nir_builder *b, unsigned component)

@@ -253,20 +253,29 @@ draw_group_in_turns(nir_builder *b, const struct raster *raster, const struct ra
    nir_pop_loop(b, NULL);
 }
 
+/* Packing pays only when there is another primitive to share the warp with. */
+static nir_def *
+choose_packed(nir_builder *b, nir_def *rows, nir_def *is_ours)
+{
+   nir_def *is_small =
+      nir_iand(b, is_ours, nir_ilt_imm(b, nir_imul_imm(b, rows, (1u << 31) / MYGPU_ROWS_SMALL), 0));
+   nir_def *small = nir_ballot(b, 1, 32, is_small);
+
+   return nir_iand(b, is_small, nir_i2b(b, nir_iand(b, small, nir_iadd_imm(b, small, -1))));
+}
+
 static void
 draw_group(nir_builder *b, const struct raster *raster, nir_def *first, nir_def *rows,
            nir_def *is_ours)
 {
    struct raster_group group = find_own_rows(b, raster, first, rows);
    struct raster_packer packer = {&raster->program, &group, raster->lanes};
-   nir_def *is_small = packs(raster)
-                          ? nir_ilt_imm(b, nir_imul_imm(b, rows, (1u << 31) / MYGPU_ROWS_SMALL), 0)
-                          : nir_imm_false(b);
-   nir_variable *large =
-      mygpu_variable(b, "large", nir_ballot(b, 1, 32, nir_iand(b, is_ours, nir_inot(b, is_small))));
+   nir_def *is_packed = packs(raster) ? choose_packed(b, rows, is_ours) : nir_imm_false(b);
+   nir_variable *large = mygpu_variable(
+      b, "large", nir_ballot(b, 1, 32, nir_iand(b, is_ours, nir_inot(b, is_packed))));
 
    if (packs(raster))
-      mygpu_begin_packing(b, &packer, nir_iand(b, is_ours, is_small));
+      mygpu_begin_packing(b, &packer, is_packed);
 
    if (raster->program.is_short || !packs(raster))
       draw_group_with_copies(b, raster, &packer, large);

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 
-/* The setup kernel: each lane turns one primitive, or one side of a triangle, into a record. */
+/* The setup kernel: each lane makes the records of a primitive, a side of one, or a pair. */
 
 #include "setup_record.h"
 
@@ -138,23 +138,26 @@ read_chosen_viewport(nir_builder *b, nir_intrinsic_instr *load, void *distance)
    return true;
 }
 
-nir_shader *
-mygpu_build_setup(const struct mygpu_setup_key *key, unsigned lanes)
+static void
+store_rows(nir_builder *b, nir_def *index, nir_def *rows)
 {
-   nir_builder builder = mygpu_begin_kernel("setup"), *b = &builder;
+   mygpu_store_words(b, nir_iadd(b, mygpu_arg(b, setup, rows), nir_imul_imm(b, index, 4)), 0, rows);
+}
+
+/* Returns what choose_viewport() does, or NULL. */
+static nir_def *
+make_record(nir_builder *b, struct mygpu_setup setup, nir_def *index)
+{
+   const struct mygpu_setup_key *key = setup.key;
    unsigned sides = mygpu_records_per_primitive(key);
 
-   struct mygpu_loop items = mygpu_begin_items(b, lanes);
-   nir_def *number = nir_udiv_imm(b, items.index, sides);
-   nir_def *side = nir_isub(b, items.index, nir_imul_imm(b, number, sides));
-   struct mygpu_setup setup = {
-      .key = key,
-      .lanes = lanes,
-      .primitive = mygpu_assemble(b, &key->assembly, number, false),
-      .record = nir_iadd(b, mygpu_arg(b, setup, records),
-                         nir_imul_imm(b, items.index, mygpu_record_size(key))),
-      .rows = mygpu_variable(b, "rows", nir_imm_int(b, MYGPU_ROWS_NONE)),
-   };
+   setup.number = nir_udiv_imm(b, index, sides);
+   setup.primitive = mygpu_assemble(b, &key->assembly, setup.number, false);
+   setup.record =
+      nir_iadd(b, mygpu_arg(b, setup, records), nir_imul_imm(b, index, mygpu_record_size(key)));
+   setup.rows = mygpu_variable(b, "rows", nir_imm_int(b, MYGPU_ROWS_NONE));
+
+   nir_def *side = nir_isub(b, index, nir_imul_imm(b, setup.number, sides));
 
    if (key->stippled_lines) {
       nir_def *restart = nir_iand(b, setup.primitive.starts_strip, nir_ieq_imm(b, side, 0));
@@ -173,8 +176,41 @@ mygpu_build_setup(const struct mygpu_setup_key *key, unsigned lanes)
    nir_pop_if(b, NULL);
    nir_pop_if(b, NULL);
 
-   mygpu_store_words(b, nir_iadd(b, mygpu_arg(b, setup, rows), nir_imul_imm(b, items.index, 4)), 0,
-                     nir_load_var(b, setup.rows));
+   store_rows(b, index, nir_load_var(b, setup.rows));
+   return viewport;
+}
+
+static void
+make_pair_of_records(nir_builder *b, struct mygpu_setup setup, nir_def *pair)
+{
+   nir_def *first = nir_imul_imm(b, pair, 2), *second = nir_iadd_imm(b, first, 1);
+   nir_variable *next = mygpu_variable(b, "next", first);
+
+   store_rows(b, second, nir_imm_int(b, MYGPU_ROWS_NONE));
+
+   nir_push_loop(b);
+   nir_def *index = nir_load_var(b, next);
+
+   setup.may_join = nir_ine(b, index, second);
+   setup.is_joined = mygpu_variable(b, "is_joined", nir_imm_false(b));
+   make_record(b, setup, index);
+   nir_break_if(b, nir_ior(b, nir_ieq(b, index, second), nir_load_var(b, setup.is_joined)));
+   mygpu_assign(b, next, second);
+   nir_pop_loop(b, NULL);
+}
+
+nir_shader *
+mygpu_build_setup(const struct mygpu_setup_key *key, unsigned lanes)
+{
+   nir_builder builder = mygpu_begin_kernel("setup"), *b = &builder;
+   struct mygpu_setup setup = {.key = key, .lanes = lanes};
+   struct mygpu_loop items = mygpu_begin_items(b, lanes);
+   nir_def *viewport = NULL;
+
+   if (key->pairs)
+      make_pair_of_records(b, setup, items.index);
+   else
+      viewport = make_record(b, setup, items.index);
    mygpu_end_loop(b, &items);
 
    if (viewport)

@@ -15,7 +15,12 @@ struct mygpu_setup {
    const struct mygpu_setup_key *key;
    unsigned lanes;
    struct mygpu_primitive primitive;
+   nir_def *number;
    nir_def *record;
+   /* With pairs: whether this is the first of one, and whether its record has come to cover both.
+    */
+   nir_def *may_join;
+   nir_variable *is_joined;
    /* Stays MYGPU_ROWS_NONE unless the primitive reaches a pixel. */
    nir_variable *rows;
 };
@@ -77,6 +82,11 @@ struct mygpu_window_vertex mygpu_project(nir_builder *b, nir_def *position);
 
 /* The same for a position within the guard band. For any other it is nonsense. */
 struct mygpu_window_vertex mygpu_project_unclipped(nir_builder *b, nir_def *position);
+
+nir_def *mygpu_is_within_guard_band(nir_builder *b, nir_def *min, nir_def *max);
+
+/* Replaces the corners with a parallelogram's if the next triangle completes one, and says so. */
+nir_def *mygpu_join_pair(nir_builder *b, const struct mygpu_setup *setup, nir_def *corners[4]);
 
 struct mygpu_planes mygpu_snapped_planes(nir_builder *b,
                                          const struct mygpu_window_vertex window[3]);

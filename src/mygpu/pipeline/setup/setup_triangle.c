@@ -138,13 +138,30 @@ static void
 setup_whole(nir_builder *b, const struct mygpu_setup *setup,
             const struct mygpu_window_vertex window[3])
 {
-   nir_def *corners[3] = {window[0].xy, window[1].xy, window[2].xy};
-   struct mygpu_bounds bounds = mygpu_bound_corners(b, corners, 3);
+   nir_def *corners[4] = {window[0].xy, window[1].xy, window[2].xy, window[2].xy};
+   unsigned count = setup->key->pairs ? 4 : 3;
+   nir_def *share = nir_imm_float(b, 0.5);
+
+   if (setup->key->pairs) {
+      nir_def *is_joined = mygpu_join_pair(b, setup, corners);
+
+      mygpu_assign(b, setup->is_joined, is_joined);
+      share = nir_bcsel(b, is_joined, nir_imm_float(b, 1), share);
+   }
+
+   struct mygpu_bounds bounds = mygpu_bound_corners(b, corners, count);
    struct mygpu_planes planes = mygpu_snapped_planes(b, window);
 
    store_if_shown(b, setup, &planes, bounds.has_samples);
-   mygpu_store_outline(b, setup, corners, 3, &bounds, nir_fmul_imm(b, planes.determinant, 0.5));
+   mygpu_store_outline(b, setup, corners, count, &bounds, nir_fmul(b, planes.determinant, share));
    nir_pop_if(b, NULL);
+}
+
+nir_def *
+mygpu_is_within_guard_band(nir_builder *b, nir_def *min, nir_def *max)
+{
+   return nir_ball(b, nir_iand(b, nir_fge(b, min, box_arg(b, unclipped, 0)),
+                               nir_fge(b, box_arg(b, unclipped, 1), max)));
 }
 
 /* A corner that is NaN may pass, but then the triangle has no area. */
@@ -154,8 +171,7 @@ is_within_guard_band(nir_builder *b, const struct mygpu_window_vertex window[3])
    nir_def *min = nir_fmin(b, nir_fmin(b, window[0].xy, window[1].xy), window[2].xy);
    nir_def *max = nir_fmax(b, nir_fmax(b, window[0].xy, window[1].xy), window[2].xy);
 
-   return nir_ball(b, nir_iand(b, nir_fge(b, min, box_arg(b, unclipped, 0)),
-                               nir_fge(b, box_arg(b, unclipped, 1), max)));
+   return mygpu_is_within_guard_band(b, min, max);
 }
 
 void

@@ -15,6 +15,15 @@
 #define MYGPU_KNOWN_W       8
 #define MYGPU_KNOWN_OUTPUTS (MYGPU_KNOWN_W + 1)
 
+/* The slot's bit in a mask of the fixed-function texture coordinates, or 0. */
+static inline unsigned
+mygpu_texcoord_bit(unsigned slot)
+{
+   return slot >= VARYING_SLOT_TEX0 && slot <= VARYING_SLOT_TEX7
+             ? BITFIELD_BIT(slot - VARYING_SLOT_TEX0)
+             : 0;
+}
+
 struct mygpu_known_term {
    uint8_t kind;
    uint8_t operands[2];
