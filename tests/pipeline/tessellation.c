@@ -175,6 +175,28 @@ check_patch(const struct levels *levels, enum domain domain, enum spacing spacin
       check_lines(found, count, segments(levels->outer[0], EQUAL));
 }
 
+/* At an even level, each triangle of a quad joins two of the rings round its centre. */
+static void
+check_rings(void)
+{
+   enum {
+      LEVEL = 8
+   };
+   static float found[MAX_VERTICES + 1][2];
+   struct levels levels = {{LEVEL, LEVEL, LEVEL, LEVEL}, {LEVEL, LEVEL}};
+   unsigned count = capture(&levels, GL_TRIANGLES, found), within_one_ring = 0;
+
+   for (unsigned i = 0; i < 3 * count; i += 3) {
+      long ring[3];
+
+      for (unsigned v = 0; v < 3; v++)
+         ring[v] =
+            lroundf(LEVEL * fmaxf(fabsf(found[i + v][0] - 0.5f), fabsf(found[i + v][1] - 0.5f)));
+      within_one_ring += ring[0] == ring[1] && ring[1] == ring[2];
+   }
+   CHECK(count == 2 * LEVEL * LEVEL && !within_one_ring);
+}
+
 static void
 test_patches(enum domain domain, enum spacing spacing, const char *mode)
 {
@@ -199,6 +221,9 @@ test_patches(enum domain domain, enum spacing spacing, const char *mode)
       }
       check_patch(&levels, domain, spacing, mode[0] == 'p', mode[1] == 'w');
    }
+
+   if (domain == QUADS && spacing == EQUAL && mode[0] != 'p')
+      check_rings();
 
    float none[MAX_VERTICES][2];
    for (int i = 0; i < 2; i++) {

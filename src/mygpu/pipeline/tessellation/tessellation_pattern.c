@@ -288,24 +288,34 @@ quad_band_triangle(nir_builder *b, nir_def *patch, nir_def *number)
    return stitch_triangle(b, &outer, &stitch, inner, nir_iadd(b, inner, step));
 }
 
+/* A cell's diagonal points to the centre, so that the triangles make rings as a triangle's do. */
+static nir_def *
+quad_cell_triangle(nir_builder *b, nir_def *columns, nir_def *rows, nir_def *number)
+{
+   nir_def *cell = nir_ushr_imm(b, number, 1), *row = nir_udiv(b, cell, columns);
+   nir_def *column = nir_isub(b, cell, nir_imul(b, row, columns));
+   nir_def *first = nir_iadd(b, cell, row), *second = nir_iadd_imm(b, first, 1);
+   nir_def *fourth = nir_iadd(b, second, columns), *third = nir_iadd_imm(b, fourth, 1);
+   nir_def *rises = nir_ieq(b, nir_ult(b, nir_imul_imm(b, column, 2), columns),
+                            nir_ult(b, nir_imul_imm(b, row, 2), rows));
+
+   return nir_bcsel(b, rises, half_of(b, number, first, second, third, fourth),
+                    half_of(b, number, second, third, fourth, first));
+}
+
 static nir_def *
 quad_primitive(nir_builder *b, nir_def *patch, nir_def *number)
 {
    nir_def *width = grid_size(b, patch, 0), *columns = nir_iadd_imm(b, width, -1);
-   nir_def *in_cells =
-      nir_imul_imm(b, nir_imul(b, columns, nir_iadd_imm(b, grid_size(b, patch, 1), -1)), 2);
+   nir_def *rows = nir_iadd_imm(b, grid_size(b, patch, 1), -1);
+   nir_def *in_cells = nir_imul_imm(b, nir_imul(b, columns, rows), 2);
 
    nir_push_if(b, nir_ult(b, number, in_cells));
-   nir_def *cell = nir_ushr_imm(b, number, 1),
-           *first = nir_iadd(b, cell, nir_udiv(b, cell, columns));
-   nir_def *above = nir_iadd(b, first, width);
-   nir_def *in_grid =
-      half_of(b, number, first, nir_iadd_imm(b, first, 1), nir_iadd_imm(b, above, 1), above);
-
    /* With every level 1, the arithmetic above finds one cell, whose corners are the ring's. */
    nir_def *undivided = half_of(b, number, nir_imm_int(b, 0), nir_imm_int(b, 1), nir_imm_int(b, 2),
                                 nir_imm_int(b, 3));
-   in_grid = nir_bcsel(b, nir_ieq_imm(b, width, 0), undivided, in_grid);
+   nir_def *in_grid = nir_bcsel(b, nir_ieq_imm(b, width, 0), undivided,
+                                quad_cell_triangle(b, columns, rows, number));
    nir_push_else(b, NULL);
    nir_def *in_band = quad_band_triangle(b, patch, nir_isub(b, number, in_cells));
    nir_pop_if(b, NULL);
