@@ -10,7 +10,7 @@ mesa_tarball=$cache/source/$(pinned source_filename)
 mesa_patches=(
    "$root"/subprojects/packagefiles/mesa-{nir-intrinsics,register-mygpu,queue-after-fork}.patch
    "$root"/subprojects/packagefiles/mesa-{graft-past-barrier,sample-in-feedback}.patch
-   "$root"/subprojects/packagefiles/mesa-{round-doubles,pixels-need-samplers}.patch
+   "$root"/subprojects/packagefiles/mesa-{round-doubles,call-double-routines,pixels-need-samplers}.patch
 )
 
 # Ours, at the same place in this repository and in Mesa's tree.

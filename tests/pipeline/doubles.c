@@ -3,6 +3,8 @@
 
 #include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
 
 #include "../sim/random.h"
 #include "harness.h"
@@ -173,6 +175,59 @@ test_stages(GLuint buffer)
    test_done("from an attribute and a uniform through five stages");
 }
 
+static void APIENTRY
+note_size(GLenum source, GLenum type, GLuint id, GLenum severity, GLsizei length,
+          const GLchar *message, const void *size)
+{
+   const char *figure = strstr(message, "CS shader: ");
+
+   if (figure)
+      *(long *)size = strtol(figure + strlen("CS shader: "), NULL, 10);
+}
+
+static void
+test_kernel_size(void)
+{
+   double expected[COUNT];
+   long instructions = 0;
+
+   for (unsigned i = 0; i < COUNT; i++) {
+      expected[i] = operands[i][0];
+      for (unsigned n = 0; n < 64; n++)
+         expected[i] += operands[i][1];
+   }
+
+   glDebugMessageCallback(note_size, &instructions);
+   glEnable(GL_DEBUG_OUTPUT_SYNCHRONOUS);
+   glEnable(GL_DEBUG_OUTPUT);
+   check_compute("\n#define FOUR(a) a a a a\n", "precise double result = x FOUR(FOUR(FOUR(+ y)))",
+                 expected, 0);
+   glDisable(GL_DEBUG_OUTPUT);
+   CHECK(instructions > 64 && instructions < 3000);
+   test_done("64 sums share one routine");
+}
+
+/* Mesa interprets the shader for this. */
+static void
+test_raster_position(void)
+{
+   float color[4];
+
+   headless_context(HEADLESS_GL_3_3_COMPAT, EGL_NO_CONTEXT);
+   headless_framebuffer(1, 1, 0);
+   headless_program("#version 450 compatibility\nlayout(location = 0) uniform double big;\n"
+                    "void main() {\n"
+                    "   precise double rest = big + 0.25lf - big;\n"
+                    "   gl_Position = gl_Vertex; gl_FrontColor = vec4(rest);\n"
+                    "}\n",
+                    "void main() { gl_FragColor = gl_Color; }\n");
+   glUniform1d(0, 1e12);
+   glRasterPos2f(0, 0);
+   glGetFloatv(GL_CURRENT_RASTER_COLOR, color);
+   CHECK(color[0] == 0.25f);
+   test_done("in the vertex shader of glRasterPos");
+}
+
 int
 main(void)
 {
@@ -183,6 +238,8 @@ main(void)
    GLuint buffer = headless_storage_buffer(0, sizeof(operands), operands);
    test_arithmetic();
    test_memory();
+   test_kernel_size();
    test_stages(buffer);
+   test_raster_position();
    return test_finish();
 }

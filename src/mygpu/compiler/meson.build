@@ -7,6 +7,7 @@ libmygpu_compiler = static_library(
     'mygpu_nir.c',
     'mygpu_nir_embed_subroutines.c',
     'mygpu_nir_lower_64bit.c',
+    'mygpu_nir_lower_parameters.c',
     'mygpu_nir_lower_divergent_jumps.c',
     'mygpu_nir_opt_select_to_if.c',
     'vxir.c',

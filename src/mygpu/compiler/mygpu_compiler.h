@@ -81,6 +81,11 @@ void mygpu_optimize_nir(nir_shader *nir);
 /* The same, and moves the arrays that have an indirect index to scratch or to constant data. */
 void mygpu_lower_variables(nir_shader *nir);
 
+/* Makes subroutines of the functions that Mesa has left, whose values take the start of scratch. */
+#define MYGPU_PARAMETERS_SIZE 32
+bool mygpu_nir_lower_parameters(nir_shader *nir);
+bool mygpu_nir_is_parameter(const nir_shader *nir, const nir_src *scratch_offset);
+
 /* Leaves 64-bit values only between a pack and an unpack, which simplification removes. */
 bool mygpu_nir_lower_64bit(nir_shader *nir);
 

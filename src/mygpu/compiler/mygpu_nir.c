@@ -53,6 +53,7 @@ const nir_shader_compiler_options mygpu_nir_options = {
    .lower_unpack_32_2x16_split = true,
    .lower_int64_options = ~0,
    .lower_doubles_options = ~0,
+   .driver_functions = true,
 
    .lower_to_scalar = true,
    .has_isub = true,

@@ -159,6 +159,9 @@ move_to_own_arrays(nir_builder *b, nir_intrinsic_instr *intr, void *turn)
       return false;
 
    nir_src *offset = nir_get_io_offset_src(intr);
+   if (mygpu_nir_is_parameter(b->shader, offset))
+      return false;
+
    b->cursor = nir_before_instr(&intr->instr);
    nir_src_rewrite(
       offset,

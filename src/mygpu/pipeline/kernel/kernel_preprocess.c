@@ -78,7 +78,7 @@ guard_reciprocal(nir_builder *b, nir_alu_instr *alu, void *data)
 static uint32_t
 guess_cost(nir_shader *nir)
 {
-   const float around_shader = 100, lookup = 100, iterations = 256;
+   const float around_shader = 100, lookup = 100, call = 500, iterations = 256;
    float cost = around_shader;
 
    nir_foreach_block(block, nir_shader_get_entrypoint(nir)) {
@@ -87,7 +87,9 @@ guess_cost(nir_shader *nir)
       for (nir_cf_node *node = &block->cf_node; node; node = node->parent)
          runs *= node->type == nir_cf_node_loop ? iterations : 1;
       nir_foreach_instr(instr, block)
-         cost += runs * (instr->type == nir_instr_type_tex ? lookup : 1);
+         cost += runs * (instr->type == nir_instr_type_tex    ? lookup
+                         : instr->type == nir_instr_type_call ? call
+                                                              : 1);
    }
    return MIN2(cost, MAX_COST);
 }
@@ -127,6 +129,7 @@ mygpu_preprocess_shader(nir_shader *nir, struct mygpu_shader_info *info)
 
    /* A buffer's number comes as half of a vector, where it does not look constant. */
    NIR_PASS(_, nir, nir_copy_prop);
+   NIR_PASS(_, nir, mygpu_nir_lower_parameters);
    NIR_PASS(_, nir, mygpu_nir_lower_64bit);
    nir_shader_alu_pass(nir, guard_reciprocal, nir_metadata_all, NULL);
    NIR_PASS(_, nir, nir_lower_subgroups,
