@@ -112,9 +112,9 @@ test_tints(void)
       test_draw_quad();
       glReadPixels(0, 0, SIZE, SIZE, GL_RGBA, GL_UNSIGNED_BYTE, got);
       for (int i = 0; i < 4 * TEXELS; i++) {
-         int c = i % 4;
-         float product = (float)src[i / 4][c % 2 ? c : 2 - c] * tints[t][c];
-         CHECK(fabsf(got[i / 4][c] - CLAMP(product, 0, 255)) < 1);
+         int texel = i / 4, c = i % 4;
+         float product = (float)src[texel][c % 2 ? c : 2 - c] * tints[t][c];
+         CHECK(fabsf(got[texel][c] - CLAMP(product, 0, 255)) < 1);
       }
    }
    test_done("tints");

@@ -5,7 +5,7 @@
 #include "mygpu/pipeline/format/format_pairs.h"
 #include "texture_private.h"
 
-#define HALF_TEXEL (MYGPU_WEIGHT_ONE / 2)
+#define HALF_TEXEL (MYGPU_WEIGHT_ONE >> 1)
 
 static unsigned
 texel_size(const struct texture_op *op)
