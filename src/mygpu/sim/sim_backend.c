@@ -74,9 +74,6 @@ open_device(void **handle)
    dev->queue.ring_size_log2 = MYGPU_RING_MAX_SIZE_LOG2;
    dev->handlers = fastest_handlers();
    dev->memory = sim_pages_reserve(MEMORY_SIZE);
-   /* Each row of a small upload to a wide image would fault in a page. */
-   if (dev->memory)
-      madvise(dev->memory, MEMORY_SIZE, MADV_HUGEPAGE);
    if (config.strict)
       dev->strict = sim_strict_create(config.cores, config.write_policy);
 

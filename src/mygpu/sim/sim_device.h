@@ -81,6 +81,7 @@ struct sim_device {
 
    /* All of the address space. */
    uint8_t *memory;
+   bool has_huge_pages;
    struct sim_host_memory host;
    /* NULL unless config.strict. */
    struct sim_strict *strict;

@@ -217,6 +217,14 @@ sim_launch(struct sim_device *dev)
    if (!dev->grid.blocks)
       return true;
 
+   /*
+    * A kernel that writes a column of a wide image would fault in a page for each row. Any sooner,
+    * and the lines that a driver writes to find the memory's size would cost 2 MiB each.
+    */
+   if (!dev->has_huge_pages)
+      madvise(dev->memory, SIM_ADDRESS_SPACE, MADV_HUGEPAGE);
+   dev->has_huge_pages = true;
+
    atomic_store_explicit(&dev->grid.deadline, 0, memory_order_relaxed);
    run_cores(dev);
    dev->grid.first_core = (dev->grid.first_core + dev->grid.blocks) % dev->config.cores;
