@@ -34,6 +34,8 @@ struct mygpu_shader_info {
    /* Masks of VARYING_SLOT_*, or for a fragment shader's outputs of FRAG_RESULT_*. */
    uint64_t inputs;
    uint64_t outputs;
+   /* Of those outputs. */
+   unsigned vertex_size;
    /* One more than the last of the slots that a control shader has for the whole patch. */
    unsigned patch_slots;
    bool reads_colors;

@@ -20,11 +20,6 @@ const char *const mygpu_kernel_names[MYGPU_KERNEL_KINDS] = {
    [MYGPU_KERNEL_CYCLES] = "clock",
 };
 
-struct tex_write {
-   uint16_t stage, dcr;
-   uint32_t value;
-};
-
 void
 mygpu_batch_init(struct mygpu_batch *batch)
 {
@@ -42,13 +37,13 @@ mygpu_batch_finish(struct mygpu_batch *batch)
 static unsigned
 tex_write_count(const struct mygpu_batch *batch)
 {
-   return util_dynarray_num_elements(&batch->tex_writes, struct tex_write);
+   return util_dynarray_num_elements(&batch->tex_writes, struct mygpu_tex_write);
 }
 
-static struct tex_write *
+static struct mygpu_tex_write *
 tex_write(const struct mygpu_batch *batch, unsigned index)
 {
-   return (struct tex_write *)batch->tex_writes.data + index;
+   return (struct mygpu_tex_write *)batch->tex_writes.data + index;
 }
 
 void
@@ -88,10 +83,7 @@ mygpu_batch_use(struct mygpu_queue *queue, struct mygpu_use *use, struct mygpu_r
 
    if (!held)
       *use = (struct mygpu_use){.last_write = use->last_write, .range = range};
-   use->range.start = MIN2(use->range.start, range.start);
-   use->range.end = MAX2(use->range.end, range.end);
-   use->last_launch = batch->next.number;
-   use->phases |= BITFIELD_BIT(batch->next.phase);
+   mygpu_batch_extend_use(batch, use, range);
    if (write) {
       /* Shared launches change places, so one that writes may come to follow any other. */
       batch->next.after_flush |=
@@ -112,12 +104,12 @@ mygpu_batch_release(struct mygpu_queue *queue, const struct mygpu_use *use,
 }
 
 void
-mygpu_batch_set_tex(struct mygpu_queue *queue, unsigned stage, uint32_t dcr, uint32_t value)
+mygpu_batch_set_tex(struct mygpu_queue *queue, const struct mygpu_tex_write *writes, unsigned count)
 {
-   struct tex_write *write = util_dynarray_grow(&queue->batch.tex_writes, struct tex_write, 1);
+   void *held = util_dynarray_grow(&queue->batch.tex_writes, struct mygpu_tex_write, count);
 
-   if (write)
-      *write = (struct tex_write){stage, dcr, value};
+   if (held)
+      memcpy(held, writes, count * sizeof(*writes));
    else
       mygpu_queue_lose(queue, "out of memory for commands");
 }
@@ -150,7 +142,7 @@ has_same_state(const struct mygpu_batch *batch, const struct mygpu_launch *launc
    return launch->code == code && launch->tex_writes == tex_writes &&
           (!tex_writes ||
            !memcmp(tex_write(batch, launch->first_tex_write), tex_write(batch, first_tex_write),
-                   tex_writes * sizeof(struct tex_write)));
+                   tex_writes * sizeof(struct mygpu_tex_write)));
 }
 
 struct mygpu_launch *
@@ -169,7 +161,7 @@ mygpu_batch_find_twin(struct mygpu_batch *batch, uint32_t code)
 void
 mygpu_batch_drop(struct mygpu_batch *batch)
 {
-   batch->tex_writes.size = batch->next.first_tex_write * sizeof(struct tex_write);
+   batch->tex_writes.size = batch->next.first_tex_write * sizeof(struct mygpu_tex_write);
    batch->next.number++;
 }
 
@@ -177,10 +169,9 @@ static void
 emit_launch(struct mygpu_queue *queue, const struct mygpu_launch *launch, struct mygpu_slice args,
             unsigned blocks)
 {
-   for (unsigned i = 0; i < launch->tex_writes; i++) {
-      const struct tex_write *write = tex_write(&queue->batch, launch->first_tex_write + i);
-      mygpu_queue_write_tex(queue, write->stage, write->dcr, write->value);
-   }
+   if (launch->tex_writes)
+      mygpu_queue_write_tex(queue, tex_write(&queue->batch, launch->first_tex_write),
+                            launch->tex_writes);
    mygpu_queue_launch(queue, launch->kind, launch->code, args, blocks);
 }
 
@@ -265,13 +256,21 @@ compare_code(const void *first, const void *second)
    return (a->args.address > b->args.address) - (a->args.address < b->args.address);
 }
 
+static bool
+has_one_kernel(const struct mygpu_launch *first, const struct mygpu_launch *end)
+{
+   while (--end > first && end->code == first->code)
+      ;
+   return end == first;
+}
+
 static void
 emit_phase(struct mygpu_queue *queue, struct util_dynarray *launches, unsigned phase)
 {
    const struct mygpu_launch *launch = launches->data, *end = util_dynarray_end(launches);
    bool several_cores = queue->ws->info.cores > 1;
 
-   if (mygpu_kind_is_shared(phase))
+   if (mygpu_kind_is_shared(phase) && !has_one_kernel(launch, end))
       qsort(launches->data, end - launch, sizeof(*launch), compare_code);
 
    /* A phase reads what earlier ones left in the workspace, and so may the launches of some. */

@@ -47,6 +47,11 @@ mygpu_kind_is_shared(enum mygpu_kernel_kind kind)
    return kind <= MYGPU_KERNEL_GEOMETRY || kind == MYGPU_KERNEL_SETUP;
 }
 
+struct mygpu_tex_write {
+   uint16_t stage, dcr;
+   uint32_t value;
+};
+
 struct mygpu_launch {
    enum mygpu_kernel_kind kind;
    /* The kernel's index in the job's buffers. */
@@ -102,6 +107,23 @@ mygpu_batch_size(const struct mygpu_batch *batch)
 /* Starts to record a launch. */
 void mygpu_batch_begin(struct mygpu_batch *batch, enum mygpu_kernel_kind kind);
 
+/* Whether held launches read the resource, and none writes it. */
+static inline bool
+mygpu_batch_only_reads(const struct mygpu_batch *batch, const struct mygpu_use *use)
+{
+   return use->last_launch >= batch->first_held && !use->writing_phases;
+}
+
+static inline void
+mygpu_batch_extend_use(const struct mygpu_batch *batch, struct mygpu_use *use,
+                       struct mygpu_range range)
+{
+   use->range.start = MIN2(use->range.start, range.start);
+   use->range.end = MAX2(use->range.end, range.end);
+   use->last_launch = batch->next.number;
+   use->phases |= 1u << batch->next.phase;
+}
+
 /* Says that the launch reads or writes a range. Emits the batch if it would run too early. */
 void mygpu_batch_use(struct mygpu_queue *queue, struct mygpu_use *use, struct mygpu_range range,
                      bool write);
@@ -109,8 +131,9 @@ void mygpu_batch_use(struct mygpu_queue *queue, struct mygpu_use *use, struct my
 /* Says that it reads through TEX, whose cache sees no core's stores. */
 void mygpu_batch_sample(struct mygpu_batch *batch, const struct mygpu_use *use);
 
-/* Says what a register of a TEX stage must hold. */
-void mygpu_batch_set_tex(struct mygpu_queue *queue, unsigned stage, uint32_t dcr, uint32_t value);
+/* Says what some of TEX's registers must hold. */
+void mygpu_batch_set_tex(struct mygpu_queue *queue, const struct mygpu_tex_write *writes,
+                         unsigned count);
 
 /* Ends the recording of a launch. */
 void mygpu_batch_hold(struct mygpu_queue *queue, const struct mygpu_launch *launch);

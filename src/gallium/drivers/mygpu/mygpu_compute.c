@@ -74,7 +74,7 @@ are_tables_worthwhile(const struct mygpu_stage_state *stage, const struct dispat
          return false;
    }
    return dispatch->blocks > 1 && size <= LARGEST_TALLIES &&
-          size / 4 <= invocations * stage->kernel->cost / 16;
+          size / 4 <= invocations * stage->shader->variants.cost / 16;
 }
 
 static bool

@@ -45,6 +45,14 @@ struct mygpu_vertex_elements {
    uint8_t fetched[MYGPU_MAX_ATTRIBUTES];
 };
 
+/* A vertex element in its buffer. */
+struct mygpu_attribute {
+   /* NULL if not even the first element lies in one. */
+   struct mygpu_resource *buffer;
+   struct mygpu_range first;
+   struct mygpu_attribute_args args;
+};
+
 /* What queries count. Those of transform feedback have one for each stream. */
 enum mygpu_counted {
    MYGPU_COUNTED_STATISTIC,
@@ -106,6 +114,7 @@ struct mygpu_context {
 
    /* Derived from the above by the last draw. */
    struct mygpu_assembly_key input_assembly;
+   struct mygpu_attribute attributes[MYGPU_MAX_ATTRIBUTES];
    /* An instance has an even number, so each piece of the draw pairs them up alike. */
    bool even_primitives;
    /* As mygpu_known_ones() has them. */

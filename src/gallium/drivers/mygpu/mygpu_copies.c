@@ -50,8 +50,8 @@ mygpu_resource_upload(struct mygpu_queue *queue, struct mygpu_resource *resource
 }
 
 uint32_t
-mygpu_resource_read(struct mygpu_queue *queue, struct mygpu_resource *resource,
-                    struct mygpu_range range)
+mygpu_resource_read_anew(struct mygpu_queue *queue, struct mygpu_resource *resource,
+                         struct mygpu_range range)
 {
    mygpu_batch_use(queue, &resource->use, range, false);
    queue->upload_failed |= !mygpu_resource_upload(queue, resource, range);
@@ -63,7 +63,7 @@ uint32_t
 mygpu_resource_write(struct mygpu_queue *queue, struct mygpu_resource *resource,
                      struct mygpu_range range)
 {
-   uint32_t address = mygpu_resource_read(queue, resource, range);
+   uint32_t address = mygpu_resource_read_anew(queue, resource, range);
 
    if (!queue->upload_failed) {
       mygpu_ranges_add(&resource->device_newer, range);

@@ -136,13 +136,13 @@ launch_piece(struct mygpu_context *ctx, const struct stages *stages, struct mygp
 static unsigned
 vertex_size(const struct mygpu_context *ctx)
 {
-   return mygpu_vertex_size(ctx->stage[PIPE_SHADER_VERTEX].shader->info.outputs);
+   return ctx->stage[PIPE_SHADER_VERTEX].shader->info.vertex_size;
 }
 
 static uint32_t
 capacity(const struct mygpu_context *ctx, enum pipe_shader_type stage)
 {
-   return mygpu_launch_capacity(ctx->screen, ctx->stage[stage].shader->variants.cost);
+   return ctx->stage[stage].kernel->capacity;
 }
 
 /* Of the primitives that go to the geometry shader, or else on to capture and setup. */

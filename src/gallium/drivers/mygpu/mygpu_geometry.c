@@ -8,7 +8,7 @@
 static unsigned
 vertex_size(const struct mygpu_context *ctx, enum pipe_shader_type stage)
 {
-   return mygpu_vertex_size(ctx->stage[stage].shader->info.outputs);
+   return ctx->stage[stage].shader->info.vertex_size;
 }
 
 static struct mygpu_assembly_key

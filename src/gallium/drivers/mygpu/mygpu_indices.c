@@ -160,8 +160,7 @@ mygpu_begin_draw(struct mygpu_context *ctx, const struct pipe_draw_info *info,
    /* A shader with side effects must see no vertex but those of the primitives. */
    const struct mygpu_shader *shader = ctx->stage[PIPE_SHADER_VERTEX].shader;
    if ((info->index_size && mygpu_has_side_effects(&shader->info.storage)) ||
-       (uint64_t)draw->shaded_vertices * mygpu_vertex_size(shader->info.outputs) >
-          MYGPU_VERTEX_BYTES_AT_ONCE ||
+       (uint64_t)draw->shaded_vertices * shader->info.vertex_size > MYGPU_VERTEX_BYTES_AT_ONCE ||
        draw->shaded_vertices > mygpu_launch_capacity(ctx->screen, shader->variants.cost)) {
       draw->source = MYGPU_BY_PRIMITIVE;
       draw->first_vertex -= draw->min_index;

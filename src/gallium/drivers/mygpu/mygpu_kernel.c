@@ -189,7 +189,7 @@ create_variant(struct mygpu_screen *screen, const struct mygpu_variants *variant
    memcpy(variant->bytes, key->bytes, key->size);
    variant->key = (struct variant_key){variant->bytes, key->size};
    variant->kernel.kind = variants->kind;
-   variant->kernel.cost = variants->cost;
+   variant->kernel.capacity = mygpu_launch_capacity(screen, variants->cost);
    variant->kernel.serial = variants->serial;
 
    if (!find_binary(screen, variants, key, &binary)) {
@@ -228,12 +228,17 @@ mygpu_get_kernel(struct mygpu_screen *screen, struct mygpu_variants *variants, c
    struct variant_key key = {bytes, key_size};
 
    simple_mtx_lock(&variants->lock);
-   struct hash_entry *entry = _mesa_hash_table_search(variants->table, &key);
-   bool is_new = !entry;
-   struct variant *variant = is_new ? create_variant(screen, variants, &key) : entry->data;
+   struct variant *variant = variants->last;
+   bool is_new = false;
 
-   if (variant && is_new)
-      _mesa_hash_table_insert(variants->table, &variant->key, variant);
+   if (!variant || !keys_equal(&variant->key, &key)) {
+      struct hash_entry *entry = _mesa_hash_table_search(variants->table, &key);
+
+      is_new = !entry;
+      variants->last = variant = is_new ? create_variant(screen, variants, &key) : entry->data;
+      if (variant && is_new)
+         _mesa_hash_table_insert(variants->table, &variant->key, variant);
+   }
    simple_mtx_unlock(&variants->lock);
 
    if (!variant || !variant->kernel.code.bo.handle)

@@ -15,8 +15,9 @@ struct util_debug_callback;
 struct mygpu_kernel {
    enum mygpu_kernel_kind kind;
    /* As in its variants. */
-   uint32_t cost;
    bool serial;
+   /* The invocations that a launch can take, for the variants' cost. */
+   uint32_t capacity;
    struct mygpu_memory code;
    struct mygpu_kernel_info info;
 };
@@ -25,6 +26,8 @@ struct mygpu_kernel {
 struct mygpu_variants {
    simple_mtx_t lock;
    struct hash_table *table;
+   /* The entry that was last asked for, which the next draw usually wants too. */
+   void *last;
    /* Names the source in the disk cache. */
    blake3_hash source;
    enum mygpu_kernel_kind kind;

@@ -152,10 +152,8 @@ mygpu_launch(struct mygpu_screen *screen, struct mygpu_kernel *kernel, struct my
       .count = count,
       .blocks = blocks,
       .shared = kernel->info.lane_arguments,
+      .capacity = kernel->capacity,
    };
-
-   if (launch.shared)
-      launch.capacity = mygpu_launch_capacity(screen, kernel->cost);
 
    if (kernel->info.scratch_size)
       mygpu_use_workspace(screen, MYGPU_WORKSPACE_SCRATCH);

@@ -183,15 +183,12 @@ mygpu_memory_destroy(struct mygpu_queue *queue, struct mygpu_memory *memory)
    *memory = (struct mygpu_memory){0};
 }
 
-uint32_t
-mygpu_queue_use(struct mygpu_queue *queue, struct mygpu_memory *memory)
+void
+mygpu_queue_list(struct mygpu_queue *queue, struct mygpu_memory *memory)
 {
-   if (memory->job != queue->recording) {
-      memory->job = queue->recording;
-      memory->index = handle_count(queue);
-      util_dynarray_append(&queue->handles, uint32_t, memory->bo.handle);
-   }
-   return memory->index;
+   memory->job = queue->recording;
+   memory->index = handle_count(queue);
+   util_dynarray_append(&queue->handles, uint32_t, memory->bo.handle);
 }
 
 struct mygpu_slice
@@ -284,21 +281,24 @@ mygpu_queue_download(struct mygpu_queue *queue, struct mygpu_memory *src, uint32
 }
 
 void
-mygpu_queue_write_tex(struct mygpu_queue *queue, unsigned stage, uint32_t dcr, uint32_t value)
+mygpu_queue_write_tex(struct mygpu_queue *queue, const struct mygpu_tex_write *writes,
+                      unsigned count)
 {
-   unsigned index = dcr - MYGPU_DCR_TEX_BANK_FIRST;
+   for (const struct mygpu_tex_write *write = writes; write < writes + count; write++) {
+      unsigned stage = write->stage, index = write->dcr - MYGPU_DCR_TEX_BANK_FIRST;
 
-   assert(index < MYGPU_DCR_TEX_BANK_SIZE);
-   if ((queue->tex.known[stage] & BITFIELD_BIT(index)) && queue->tex.value[stage][index] == value)
-      return;
+      assert(index < MYGPU_DCR_TEX_BANK_SIZE);
+      if (queue->tex.value[stage][index] == write->value && (queue->tex.known[stage] >> index & 1))
+         continue;
 
-   if (queue->tex.selected != stage)
-      add_dcr_write(queue, MYGPU_DCR_TEX_STAGE, stage);
-   add_dcr_write(queue, dcr, value);
+      if (queue->tex.selected != stage)
+         add_dcr_write(queue, MYGPU_DCR_TEX_STAGE, stage);
+      add_dcr_write(queue, write->dcr, write->value);
 
-   queue->tex.selected = stage;
-   queue->tex.known[stage] |= BITFIELD_BIT(index);
-   queue->tex.value[stage][index] = value;
+      queue->tex.selected = stage;
+      queue->tex.known[stage] |= BITFIELD_BIT(index);
+      queue->tex.value[stage][index] = write->value;
+   }
 }
 
 void

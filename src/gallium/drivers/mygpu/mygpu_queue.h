@@ -90,8 +90,16 @@ bool mygpu_memory_create(struct mygpu_queue *queue, uint64_t size, struct mygpu_
 /* The memory lasts until the commands already recorded have run. */
 void mygpu_memory_destroy(struct mygpu_queue *queue, struct mygpu_memory *memory);
 
-/* Lists the memory in the job, and returns its index there. */
-uint32_t mygpu_queue_use(struct mygpu_queue *queue, struct mygpu_memory *memory);
+void mygpu_queue_list(struct mygpu_queue *queue, struct mygpu_memory *memory);
+
+/* Lists the memory in the job, if it is not there, and returns its index. */
+static inline uint32_t
+mygpu_queue_use(struct mygpu_queue *queue, struct mygpu_memory *memory)
+{
+   if (memory->job != queue->recording)
+      mygpu_queue_list(queue, memory);
+   return memory->index;
+}
 
 /* Space that the device can read until the job ends. Its cpu is NULL when memory runs out. */
 struct mygpu_slice mygpu_queue_alloc_args(struct mygpu_queue *queue, uint32_t size);
@@ -112,7 +120,8 @@ bool mygpu_queue_download(struct mygpu_queue *queue, struct mygpu_memory *src, u
 void mygpu_queue_flush_stores(struct mygpu_queue *queue);
 
 /* For the batch. A register that holds the value already is not written. */
-void mygpu_queue_write_tex(struct mygpu_queue *queue, unsigned stage, uint32_t dcr, uint32_t value);
+void mygpu_queue_write_tex(struct mygpu_queue *queue, const struct mygpu_tex_write *writes,
+                           unsigned count);
 void mygpu_queue_launch(struct mygpu_queue *queue, enum mygpu_kernel_kind kind, uint32_t code,
                         struct mygpu_slice args, unsigned blocks);
 

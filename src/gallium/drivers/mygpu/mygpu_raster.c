@@ -264,8 +264,7 @@ mygpu_launch_raster(struct mygpu_context *ctx, const struct mygpu_records *recor
 {
    const struct mygpu_rect *rect = &ctx->drawn_rect;
    uint32_t rows = rect->y1 - rect->y0, pixels = rows * (rect->x1 - rect->x0);
-   uint32_t capacity =
-      mygpu_launch_capacity(ctx->screen, ctx->stage[PIPE_SHADER_FRAGMENT].kernel->cost);
+   uint32_t capacity = ctx->stage[PIPE_SHADER_FRAGMENT].kernel->capacity;
    uint32_t safe = capacity / pixels;
 
    if (records->count <= safe)

@@ -71,10 +71,23 @@ struct mygpu_range mygpu_resource_box_range(const struct mygpu_resource *resourc
  * date and return the address of its first byte. When memory runs out they set the queue's
  * upload_failed. The queue is locked, here and below.
  */
-uint32_t mygpu_resource_read(struct mygpu_queue *queue, struct mygpu_resource *resource,
-                             struct mygpu_range range);
+uint32_t mygpu_resource_read_anew(struct mygpu_queue *queue, struct mygpu_resource *resource,
+                                  struct mygpu_range range);
 uint32_t mygpu_resource_write(struct mygpu_queue *queue, struct mygpu_resource *resource,
                               struct mygpu_range range);
+
+/* The same, but quick for what the batch has only read so far, as most of a draw's inputs are. */
+static inline uint32_t
+mygpu_resource_read(struct mygpu_queue *queue, struct mygpu_resource *resource,
+                    struct mygpu_range range)
+{
+   if (resource->host_newer.count || resource->unannounced_maps ||
+       !mygpu_batch_only_reads(&queue->batch, &resource->use))
+      return mygpu_resource_read_anew(queue, resource, range);
+
+   mygpu_batch_extend_use(&queue->batch, &resource->use, range);
+   return resource->memory.bo.address;
+}
 
 /* Brings the range of the device copy up to date. It never submits the job. */
 bool mygpu_resource_upload(struct mygpu_queue *queue, struct mygpu_resource *resource,

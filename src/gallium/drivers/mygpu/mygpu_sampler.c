@@ -12,10 +12,11 @@
 static void *
 mygpu_create_sampler_state(struct pipe_context *pctx, const struct pipe_sampler_state *state)
 {
+   static uint64_t last_serial;
    struct mygpu_sampler *sampler = CALLOC_STRUCT(mygpu_sampler);
 
    if (sampler)
-      sampler->base = *state;
+      *sampler = (struct mygpu_sampler){*state, p_atomic_inc_return(&last_serial)};
    return sampler;
 }
 
@@ -74,9 +75,10 @@ effective_wrap(enum pipe_tex_wrap wrap, bool reads_neighbours, bool cube, bool s
    return wrap == PIPE_TEX_WRAP_MIRROR_CLAMP ? PIPE_TEX_WRAP_MIRROR_CLAMP_TO_EDGE : wrap;
 }
 
-void
-mygpu_sampler_key(const struct mygpu_sampler *sampler, const struct mygpu_sampler_view *view,
-                  bool gathered, struct mygpu_texture_key *key)
+/* Adds to a view's key what the code needs to know of the sampler, and no more. */
+static void
+derive_key(const struct mygpu_sampler *sampler, const struct mygpu_sampler_view *view,
+           bool gathered, struct mygpu_texture_key *key)
 {
    const struct pipe_sampler_state *state = &sampler->base;
    enum pipe_texture_target target = view->base.target;
@@ -125,9 +127,9 @@ border_color(const struct mygpu_sampler *sampler, const struct mygpu_sampler_vie
    memcpy(border, color.ui, sizeof(color.ui));
 }
 
-void
-mygpu_sampler_args(const struct mygpu_sampler *sampler, const struct mygpu_sampler_view *view,
-                   const struct mygpu_texture_key *key, struct mygpu_texture_args *args)
+static void
+derive_args(const struct mygpu_sampler *sampler, const struct mygpu_sampler_view *view,
+            const struct mygpu_texture_key *key, struct mygpu_texture_args *args)
 {
    const struct pipe_sampler_state *state = &sampler->base;
 
@@ -145,4 +147,15 @@ mygpu_sampler_args(const struct mygpu_sampler *sampler, const struct mygpu_sampl
          break;
       }
    }
+}
+
+struct mygpu_pairing
+mygpu_pair(const struct mygpu_sampler_view *view, const struct mygpu_sampler *sampler,
+           bool gathered)
+{
+   struct mygpu_pairing pairing = {true, gathered, sampler->serial, view->key};
+
+   derive_key(sampler, view, gathered, &pairing.key);
+   derive_args(sampler, view, &pairing.key, &pairing.args);
+   return pairing;
 }

@@ -12,6 +12,16 @@
 
 struct mygpu_sampler {
    struct pipe_sampler_state base;
+   /* Unlike its address, never that of an earlier sampler. 0 stands for none. */
+   uint64_t serial;
+};
+
+/* What a view and a sampler come to together, but for the descriptor and TEX. */
+struct mygpu_pairing {
+   bool is_valid, gathered;
+   uint64_t sampler;
+   struct mygpu_texture_key key;
+   struct mygpu_texture_args args;
 };
 
 struct mygpu_sampler_view {
@@ -29,6 +39,9 @@ struct mygpu_sampler_view {
 
    struct pipe_resource *descriptor_buffer;
    struct mygpu_range descriptor;
+
+   /* With the sampler that it last had, which it nearly always has again. */
+   struct mygpu_pairing pairing;
 };
 
 static inline const struct mygpu_sampler_view *
@@ -40,9 +53,5 @@ mygpu_sampler_view(const struct pipe_sampler_view *view)
 void mygpu_init_sampler_functions(struct pipe_context *pctx);
 void mygpu_init_sampler_view_functions(struct pipe_context *pctx);
 
-/* Adds to a view's key what the code needs to know of the sampler, and no more. */
-void mygpu_sampler_key(const struct mygpu_sampler *sampler, const struct mygpu_sampler_view *view,
-                       bool gathered, struct mygpu_texture_key *key);
-
-void mygpu_sampler_args(const struct mygpu_sampler *sampler, const struct mygpu_sampler_view *view,
-                        const struct mygpu_texture_key *key, struct mygpu_texture_args *args);
+struct mygpu_pairing mygpu_pair(const struct mygpu_sampler_view *view,
+                                const struct mygpu_sampler *sampler, bool gathered);

@@ -89,7 +89,7 @@ mygpu_most_patches(const struct mygpu_context *ctx)
 {
    return MIN3(MYGPU_PIECE_PRIMITIVES,
                MYGPU_PIECE_VERTEX_BYTES / mygpu_patch_size(&ctx->control_key.output),
-               mygpu_launch_capacity(ctx->screen, ctx->stage[PIPE_SHADER_TESS_CTRL].kernel->cost));
+               ctx->stage[PIPE_SHADER_TESS_CTRL].kernel->capacity);
 }
 
 bool
@@ -170,10 +170,10 @@ mygpu_launch_evaluation(struct mygpu_context *ctx, struct mygpu_patches *patches
       .patches = patches->address,
       .patch_size = mygpu_patch_size(&ctx->control_key.output),
       .patch_vertices = ctx->control_key.output.vertices,
-      .vertex_stride = mygpu_vertex_size(stage->shader->info.outputs),
+      .vertex_stride = stage->shader->info.vertex_size,
    };
-   uint32_t most_vertices = MIN2(MYGPU_PIECE_VERTEX_BYTES / args.vertex_stride,
-                                 mygpu_launch_capacity(ctx->screen, stage->kernel->cost));
+   uint32_t most_vertices =
+      MIN2(MYGPU_PIECE_VERTEX_BYTES / args.vertex_stride, stage->kernel->capacity);
    uint32_t vertices = 0, primitives = 0;
 
    do {

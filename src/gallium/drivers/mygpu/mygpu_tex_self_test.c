@@ -131,20 +131,26 @@ compile_kernel(const struct mygpu_device_info *info, const struct trial *trial,
 }
 
 static void
+set_tex(struct mygpu_queue *queue, unsigned stage, uint32_t dcr, uint32_t value)
+{
+   mygpu_batch_set_tex(queue, &(struct mygpu_tex_write){stage, dcr, value}, 1);
+}
+
+static void
 write_registers(struct mygpu_queue *queue, const struct trial *trial, uint32_t address)
 {
    for (unsigned s = 0; s < MYGPU_TEX_STAGES; s++) {
-      mygpu_batch_set_tex(queue, s, MYGPU_DCR_TEX_ADDRESS, address >> MYGPU_TEX_ADDRESS_SHIFT);
-      mygpu_batch_set_tex(queue, s, MYGPU_DCR_TEX_SIZE_LOG2, images[s].size_log2);
-      mygpu_batch_set_tex(queue, s, MYGPU_DCR_TEX_FORMAT, images[s].format);
-      mygpu_batch_set_tex(queue, s, MYGPU_DCR_TEX_FILTER, trial->filter[s]);
-      mygpu_batch_set_tex(queue, s, MYGPU_DCR_TEX_WRAP, trial->wrap[s]);
+      set_tex(queue, s, MYGPU_DCR_TEX_ADDRESS, address >> MYGPU_TEX_ADDRESS_SHIFT);
+      set_tex(queue, s, MYGPU_DCR_TEX_SIZE_LOG2, images[s].size_log2);
+      set_tex(queue, s, MYGPU_DCR_TEX_FORMAT, images[s].format);
+      set_tex(queue, s, MYGPU_DCR_TEX_FILTER, trial->filter[s]);
+      set_tex(queue, s, MYGPU_DCR_TEX_WRAP, trial->wrap[s]);
       for (unsigned l = 0; l < images[s].levels; l++) {
-         mygpu_batch_set_tex(queue, s, MYGPU_DCR_TEX_LEVEL_OFFSET + images[s].first_level + l,
-                             images[s].offsets[l]);
+         set_tex(queue, s, MYGPU_DCR_TEX_LEVEL_OFFSET + images[s].first_level + l,
+                 images[s].offsets[l]);
       }
       if (trial->wrap[s] == BOTH(BORDER))
-         mygpu_batch_set_tex(queue, s, MYGPU_DCR_TEX_BORDER, BORDER);
+         set_tex(queue, s, MYGPU_DCR_TEX_BORDER, BORDER);
    }
 }
 

@@ -28,12 +28,20 @@ mygpu_release_texture_bindings(struct mygpu_texture_bindings *bindings)
       pipe_sampler_view_reference(&bindings->views[unit], NULL);
 }
 
-static const struct mygpu_sampler *
-bound_sampler(const struct mygpu_texture_bindings *bindings, unsigned unit)
+static inline const struct mygpu_pairing *
+bound_pairing(const struct mygpu_texture_bindings *bindings,
+              const struct mygpu_texture_usage *usage, unsigned unit)
 {
    static const struct mygpu_sampler none;
+   const struct mygpu_sampler *sampler =
+      bindings->samplers[unit] ? bindings->samplers[unit] : &none;
+   struct mygpu_sampler_view *view = (struct mygpu_sampler_view *)bindings->views[unit];
+   struct mygpu_pairing *pairing = &view->pairing;
+   bool gathered = usage->gathered >> unit & 1;
 
-   return bindings->samplers[unit] ? bindings->samplers[unit] : &none;
+   if (!pairing->is_valid || pairing->sampler != sampler->serial || pairing->gathered != gathered)
+      *pairing = mygpu_pair(view, sampler, gathered);
+   return pairing;
 }
 
 /* Code that took a view for one of these kinds when it is not could read outside it. */
@@ -125,18 +133,21 @@ static void
 assign_tex_stages(const struct mygpu_texture_bindings *bindings, unsigned features,
                   uint32_t candidates, const unsigned *gain, struct mygpu_texture_key *keys)
 {
-   while (util_bitcount(candidates) > MYGPU_TEX_STAGES) {
-      unsigned least = ffs(candidates) - 1;
+   uint32_t chosen = 0;
+
+   for (unsigned i = 0; i < MYGPU_TEX_STAGES && candidates; i++) {
+      unsigned most = ffs(candidates) - 1;
 
       u_foreach_bit(unit, candidates) {
-         if (gain[unit] <= gain[least])
-            least = unit;
+         if (gain[unit] > gain[most])
+            most = unit;
       }
-      candidates &= ~BITFIELD_BIT(least);
+      candidates &= ~BITFIELD_BIT(most);
+      chosen |= BITFIELD_BIT(most);
    }
 
    unsigned stage = 0;
-   u_foreach_bit(unit, candidates)
+   u_foreach_bit(unit, chosen)
       give_tex_stage(mygpu_sampler_view(bindings->views[unit]), features, stage++, &keys[unit]);
 }
 
@@ -160,8 +171,7 @@ mygpu_texture_keys(const struct mygpu_texture_bindings *bindings,
       if (!(usage->sampled & BITFIELD_BIT(unit)))
          continue;
 
-      mygpu_sampler_key(bound_sampler(bindings, unit), view, usage->gathered & BITFIELD_BIT(unit),
-                        &keys[unit]);
+      keys[unit] = bound_pairing(bindings, usage, unit)->key;
       gain[unit] = tex_gain(view, &keys[unit], usage->tex_candidates[unit]);
       if (gain[unit])
          candidates |= BITFIELD_BIT(unit);
@@ -216,32 +226,32 @@ write_tex_registers(struct mygpu_queue *queue, const struct mygpu_sampler_view *
                     const struct mygpu_texture_key *key, const uint32_t border[4])
 {
    const struct mygpu_tex_view *tex = &view->tex;
-   unsigned stage = key->tex_stage;
    unsigned height_log2 = key->tex_wraps >> 1 ? tex->size_log2[1] : MYGPU_TEX_MAX_SIZE_LOG2;
+   enum mygpu_tex_wrap wraps[2] = {tex_wrap(key, 0), tex_wrap(key, 1)};
    bool linear = key->min_linear || key->mag_linear;
+   struct mygpu_tex_write writes[MYGPU_DCR_TEX_BANK_SIZE];
+   unsigned count = 0;
 
-   mygpu_batch_set_tex(queue, stage, MYGPU_DCR_TEX_ADDRESS,
-                       tex->address >> MYGPU_TEX_ADDRESS_SHIFT);
-   mygpu_batch_set_tex(queue, stage, MYGPU_DCR_TEX_SIZE_LOG2,
-                       per_axis(tex->size_log2[0], height_log2));
-   mygpu_batch_set_tex(queue, stage, MYGPU_DCR_TEX_FORMAT, tex->format);
-   mygpu_batch_set_tex(queue, stage, MYGPU_DCR_TEX_FILTER,
-                       (linear ? MYGPU_TEX_FILTER_BILINEAR : MYGPU_TEX_FILTER_POINT) |
-                          (key->tex_blends ? MYGPU_TEX_FILTER_BLEND_LEVELS : 0));
-   mygpu_batch_set_tex(queue, stage, MYGPU_DCR_TEX_WRAP,
-                       per_axis(tex_wrap(key, 0), tex_wrap(key, 1)));
-   if (tex_wrap(key, 0) == MYGPU_TEX_WRAP_BORDER || tex_wrap(key, 1) == MYGPU_TEX_WRAP_BORDER)
-      mygpu_batch_set_tex(queue, stage, MYGPU_DCR_TEX_BORDER, tex_border(key->format, border));
+#define SET(dcr, value) writes[count++] = (struct mygpu_tex_write){key->tex_stage, dcr, value}
+   SET(MYGPU_DCR_TEX_ADDRESS, tex->address >> MYGPU_TEX_ADDRESS_SHIFT);
+   SET(MYGPU_DCR_TEX_SIZE_LOG2, per_axis(tex->size_log2[0], height_log2));
+   SET(MYGPU_DCR_TEX_FORMAT, tex->format);
+   SET(MYGPU_DCR_TEX_FILTER, (linear ? MYGPU_TEX_FILTER_BILINEAR : MYGPU_TEX_FILTER_POINT) |
+                                (key->tex_blends ? MYGPU_TEX_FILTER_BLEND_LEVELS : 0));
+   SET(MYGPU_DCR_TEX_WRAP, per_axis(wraps[0], wraps[1]));
+   if (wraps[0] == MYGPU_TEX_WRAP_BORDER || wraps[1] == MYGPU_TEX_WRAP_BORDER)
+      SET(MYGPU_DCR_TEX_BORDER, tex_border(key->format, border));
 
    unsigned levels = key->mipmapped ? tex_levels(view, key) : 1;
    for (unsigned l = 0; l < levels; l++)
-      mygpu_batch_set_tex(queue, stage, MYGPU_DCR_TEX_LEVEL_OFFSET + l, tex->level_offset[l]);
+      SET(MYGPU_DCR_TEX_LEVEL_OFFSET + l, tex->level_offset[l]);
 
    /* TEX reads the level after the last, with no weight. That must stay inside the texture. */
-   if (key->tex_blends && levels < MYGPU_TEX_LEVELS) {
-      mygpu_batch_set_tex(queue, stage, MYGPU_DCR_TEX_LEVEL_OFFSET + levels,
-                          tex->level_offset[levels - 1]);
-   }
+   if (key->tex_blends && levels < MYGPU_TEX_LEVELS)
+      SET(MYGPU_DCR_TEX_LEVEL_OFFSET + levels, tex->level_offset[levels - 1]);
+#undef SET
+
+   mygpu_batch_set_tex(queue, writes, count);
 }
 
 void
@@ -262,12 +272,12 @@ mygpu_emit_textures(struct mygpu_queue *queue, const struct mygpu_texture_bindin
       struct mygpu_resource *descriptors = mygpu_resource(view->descriptor_buffer);
       struct mygpu_texture_args *out = (struct mygpu_texture_args *)args + unit;
 
-      mygpu_resource_read(queue, texture, view->texels);
-      mygpu_resource_read(queue, descriptors, view->descriptor);
-      out->descriptor = descriptors->memory.bo.address + view->descriptor.start;
-
       if (usage->sampled & BITFIELD_BIT(unit))
-         mygpu_sampler_args(bound_sampler(bindings, unit), view, key, out);
+         *out = bound_pairing(bindings, usage, unit)->args;
+
+      mygpu_resource_read(queue, texture, view->texels);
+      out->descriptor =
+         mygpu_resource_read(queue, descriptors, view->descriptor) + view->descriptor.start;
 
       if (key->on_tex) {
          out->tex_levels = tex_levels(view, key);

@@ -81,6 +81,28 @@ mygpu_update_known(struct mygpu_context *ctx)
    return true;
 }
 
+static struct mygpu_attribute
+derive_attribute(const struct pipe_vertex_buffer *binding,
+                 const struct pipe_vertex_element *element)
+{
+   struct mygpu_resource *buffer = mygpu_resource(binding->buffer.resource);
+   uint64_t offset = (uint64_t)binding->buffer_offset + element->src_offset;
+   uint64_t first_end = offset + util_format_get_blocksize(element->src_format);
+   uint32_t stride = element->src_stride;
+
+   if (!buffer || first_end > buffer->base.width0)
+      return (struct mygpu_attribute){.args.divisor = element->instance_divisor};
+
+   return (struct mygpu_attribute){
+      .buffer = buffer,
+      .first = {offset, first_end},
+      .args.address = buffer->memory.bo.address + offset,
+      .args.stride = stride,
+      .args.last = stride ? (buffer->base.width0 - first_end) / stride : 0,
+      .args.divisor = element->instance_divisor,
+   };
+}
+
 bool
 mygpu_update_vertex(struct mygpu_context *ctx)
 {
@@ -94,8 +116,10 @@ mygpu_update_vertex(struct mygpu_context *ctx)
 
    for (unsigned i = 0; i < attributes_in_use(ctx); i++) {
       const struct pipe_vertex_element *element = &ctx->vertex_elements->elements[i];
-      uint32_t offset =
-         ctx->vertex_buffers[element->vertex_buffer_index].buffer_offset + element->src_offset;
+      const struct pipe_vertex_buffer *binding = &ctx->vertex_buffers[element->vertex_buffer_index];
+      uint32_t offset = binding->buffer_offset + element->src_offset;
+
+      ctx->attributes[i] = derive_attribute(binding, element);
 
       key.attributes[i] = (struct mygpu_attribute_key){
          .format = element->src_format,
@@ -108,59 +132,35 @@ mygpu_update_vertex(struct mygpu_context *ctx)
 
 /* The part of the buffer that the draw's elements lie in. */
 static struct mygpu_range
-fetched_range(const struct mygpu_draw *draw, const struct pipe_vertex_element *element,
-              uint32_t offset, uint32_t last)
+fetched_range(const struct mygpu_draw *draw, const struct mygpu_attribute *attribute)
 {
+   const struct mygpu_attribute_args *args = &attribute->args;
    uint32_t min = draw->min_vertex, max = draw->max_vertex;
 
-   if (element->instance_divisor) {
+   if (args->divisor) {
       min = draw->info->start_instance;
-      max = min + (draw->info->instance_count - 1) / element->instance_divisor;
+      max = min + (draw->info->instance_count - 1) / args->divisor;
    }
 
    /* The numbers have wrapped round. */
    if (min > max) {
       min = 0;
-      max = last;
+      max = args->last;
    }
 
-   return (struct mygpu_range){
-      offset + MIN2(min, last) * element->src_stride,
-      offset + MIN2(max, last) * element->src_stride +
-         util_format_get_blocksize(element->src_format),
-   };
-}
-
-static struct mygpu_attribute_args
-emit_attribute(struct mygpu_context *ctx, const struct mygpu_draw *draw,
-               const struct pipe_vertex_element *element, uint32_t zeros)
-{
-   const struct pipe_vertex_buffer *binding = &ctx->vertex_buffers[element->vertex_buffer_index];
-   struct pipe_resource *buffer = binding->buffer.resource;
-   uint64_t offset = (uint64_t)binding->buffer_offset + element->src_offset;
-   uint64_t first_end = offset + util_format_get_blocksize(element->src_format);
-   struct mygpu_attribute_args args = {.address = zeros, .divisor = element->instance_divisor};
-
-   if (!buffer || first_end > buffer->width0)
-      return args;
-
-   args.stride = element->src_stride;
-   args.last = args.stride ? (buffer->width0 - first_end) / args.stride : 0;
-   args.address = mygpu_resource_read(mygpu_context_queue(ctx), mygpu_resource(buffer),
-                                      fetched_range(draw, element, offset, args.last)) +
-                  offset;
-   return args;
+   return (struct mygpu_range){attribute->first.start + MIN2(min, args->last) * args->stride,
+                               attribute->first.end + MIN2(max, args->last) * args->stride};
 }
 
 bool
 mygpu_launch_vertex(struct mygpu_context *ctx, struct mygpu_piece *piece, uint32_t vertices)
 {
    const struct mygpu_draw *draw = piece->draw;
+   struct mygpu_queue *queue = mygpu_context_queue(ctx);
    struct mygpu_stage_state *stage = &ctx->stage[PIPE_SHADER_VERTEX];
 
-   piece->vertices =
-      mygpu_alloc_workspace(ctx->screen, MYGPU_WORKSPACE_VERTICES,
-                            (uint64_t)vertices * mygpu_vertex_size(stage->shader->info.outputs));
+   piece->vertices = mygpu_alloc_workspace(ctx->screen, MYGPU_WORKSPACE_VERTICES,
+                                           (uint64_t)vertices * stage->shader->info.vertex_size);
    if (!piece->vertices)
       return false;
 
@@ -181,10 +181,14 @@ mygpu_launch_vertex(struct mygpu_context *ctx, struct mygpu_piece *piece, uint32
    if (draw->source == MYGPU_BY_INDEX)
       args->assembly.indices.address = 0;
 
-   for (unsigned i = 0; i < attributes_in_use(ctx); i++) {
-      args->attributes[i] =
-         emit_attribute(ctx, draw, &ctx->vertex_elements->elements[i],
-                        slice.address + offsetof(struct mygpu_vertex_args, zeros));
+   for (unsigned i = 0, count = attributes_in_use(ctx); i < count; i++) {
+      const struct mygpu_attribute *attribute = &ctx->attributes[i];
+
+      args->attributes[i] = attribute->args;
+      if (attribute->buffer)
+         mygpu_resource_read(queue, attribute->buffer, fetched_range(draw, attribute));
+      else
+         args->attributes[i].address = slice.address + offsetof(struct mygpu_vertex_args, zeros);
    }
 
    mygpu_launch_items(ctx->screen, stage->kernel, slice, vertices);

@@ -159,6 +159,7 @@ mygpu_preprocess_shader(nir_shader *nir, struct mygpu_shader_info *info)
    if (nir->info.stage == MESA_SHADER_VERTEX)
       mygpu_find_known(nir, &info->known);
 
+   info->vertex_size = mygpu_vertex_size(info->outputs);
    info->cost = guess_cost(nir);
    if (nir->info.stage == MESA_SHADER_TESS_CTRL)
       info->cost = MIN2(info->cost * nir->info.tess.tcs_vertices_out, MAX_COST);
