@@ -268,6 +268,32 @@ test_flat_memory(long rounds)
    test_done("%ld rounds of creating, binding, drawing and deleting leave memory flat", rounds);
 }
 
+static void
+test_replacing(bool deletes)
+{
+   GLuint hogs[MAX_HOG], texture = solid_texture(2, 0);
+
+   glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA8, 1024, 1024, 0, GL_RGBA, GL_UNSIGNED_BYTE, NULL);
+   test_draw_quad();
+
+   int count = hog_memory(hogs, 256);
+
+   if (deletes) {
+      glDeleteTextures(1, &texture);
+      glGenTextures(1, &texture);
+   }
+   glBindTexture(GL_TEXTURE_2D, texture);
+   glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MIN_FILTER, GL_NEAREST);
+   glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA8, 2048, 512, 0, GL_RGBA, GL_UNSIGNED_BYTE, NULL);
+   CHECK_GL_ERROR(GL_NO_ERROR);
+
+   glDeleteTextures(1, &texture);
+   glDeleteTextures(count, hogs);
+   check_drawing_works(0x336699ff);
+   test_done("a texture that was just drawn with leaves its memory when %s",
+             deletes ? "deleted" : "specified again");
+}
+
 int
 main(int argc, char **argv)
 {
@@ -280,6 +306,8 @@ main(int argc, char **argv)
       test_flat_memory(strtol(argv[1], NULL, 10));
    } else {
       test_out_of_memory();
+      test_replacing(true);
+      test_replacing(false);
       test_drawing_with_no_memory(program);
       test_limits();
    }
