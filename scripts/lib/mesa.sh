@@ -11,7 +11,7 @@ mesa_patches=(
    "$root"/subprojects/packagefiles/mesa-{nir-intrinsics,register-mygpu,queue-after-fork}.patch
    "$root"/subprojects/packagefiles/mesa-{graft-past-barrier,sample-in-feedback}.patch
    "$root"/subprojects/packagefiles/mesa-{round-doubles,call-double-routines,pixels-need-samplers}.patch
-   "$root"/subprojects/packagefiles/mesa-free-deleted-textures.patch
+   "$root"/subprojects/packagefiles/mesa-{divide-doubles,free-deleted-textures}.patch
 )
 
 # Ours, at the same place in this repository and in Mesa's tree.
