@@ -237,6 +237,25 @@ test_largest_group(void)
    test_done("1,024 invocations share 32 KiB");
 }
 
+/* Small groups would otherwise share a warp. */
+static void
+test_votes(void)
+{
+   headless_context(HEADLESS_GL_4_6_CORE, EGL_NO_CONTEXT);
+
+   GLuint buffer = words_buffer(0, 16, NULL);
+
+   headless_compute_program(
+      "#version 460\nlayout(local_size_x = 2) in;\n"
+      "layout(std430, binding = 0) buffer A { uint any[]; };\n"
+      "void main() { any[gl_GlobalInvocationID.x] = uint(anyInvocation(gl_WorkGroupID.x == 1u)); }\n");
+   glDispatchCompute(8, 1, 1);
+   for (unsigned i = 0; i < 16; i++)
+      expected[i] = i / 2 == 1;
+   CHECK_BUFFER(buffer, expected, 16);
+   test_done("a vote stays within its group");
+}
+
 int
 main(void)
 {
@@ -252,5 +271,6 @@ main(void)
    test_indirect(3);
    test_indirect(40);
    test_largest_group();
+   test_votes();
    return test_finish();
 }

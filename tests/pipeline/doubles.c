@@ -12,23 +12,25 @@
 #define COUNT 256
 
 /* X(GLSL of x and y, the same in C, the units in the last place that it may be out) */
-#define OPERATIONS(X)                              \
-   X("x + y", x + y, 0)                            \
-   X("x - y", x - y, 0)                            \
-   X("x * y", x *y, 0)                             \
-   X("x / y", x / y, 3)                            \
-   X("sqrt(abs(x))", sqrt(fabs(x)), 2)             \
-   X("inversesqrt(abs(x))", 1 / sqrt(fabs(x)), 3)  \
-   X("min(x, y)", fmin(x, y), 0)                   \
-   X("x < y ? -x : y", x < y ? -x : y, 0)          \
-   X("floor(x)", floor(x), 0)                      \
-   X("ceil(x)", ceil(x), 0)                        \
-   X("trunc(x)", trunc(x), 0)                      \
-   X("roundEven(x)", nearbyint(x), 0)              \
-   X("fract(abs(x))", fabs(x) - floor(fabs(x)), 0) \
-   X("ldexp(x, 40)", ldexp(x, 40), 0)              \
-   X("double(float(x))", (float)x, 0)              \
-   X("double(int(x))", (int32_t)x, 0)              \
+#define OPERATIONS(X)                                           \
+   X("x + y", x + y, 0)                                         \
+   X("x - y", x - y, 0)                                         \
+   X("x * y", x *y, 0)                                          \
+   X("x / y", x / y, 0)                                         \
+   X("1.0lf / x", 1 / x, 0)                                     \
+   X("x * 1e-300lf / (y * 1e10lf)", x * 1e-300 / (y * 1e10), 0) \
+   X("sqrt(abs(x))", sqrt(fabs(x)), 2)                          \
+   X("inversesqrt(abs(x))", 1 / sqrt(fabs(x)), 3)               \
+   X("min(x, y)", fmin(x, y), 0)                                \
+   X("x < y ? -x : y", x < y ? -x : y, 0)                       \
+   X("floor(x)", floor(x), 0)                                   \
+   X("ceil(x)", ceil(x), 0)                                     \
+   X("trunc(x)", trunc(x), 0)                                   \
+   X("roundEven(x)", nearbyint(x), 0)                           \
+   X("fract(abs(x))", fabs(x) - floor(fabs(x)), 0)              \
+   X("ldexp(x, 40)", ldexp(x, 40), 0)                           \
+   X("double(float(x))", (float)x, 0)                           \
+   X("double(int(x))", (int32_t)x, 0)                           \
    X("double(uint(abs(x)))", (uint32_t)fabs(x), 0)
 
 static double operands[COUNT][2];
@@ -115,6 +117,19 @@ test_arithmetic(void)
                     operations[op].most_units);
       test_done("%s", operations[op].glsl);
    }
+}
+
+static void
+test_precise_nan(void)
+{
+   double expected[COUNT];
+
+   for (unsigned i = 0; i < COUNT; i++)
+      expected[i] = 4;
+   check_compute("float nan = uintBitsToFloat(0x7fc00000u + i);\n"
+                 "precise vec4 rounded = vec4(floor(nan), ceil(nan), trunc(nan), fract(nan));\n",
+                 "double result = dot(vec4(isnan(rounded)), vec4(1))", expected, 0);
+   test_done("precise rounding keeps a NaN");
 }
 
 static void
@@ -237,6 +252,7 @@ main(void)
 
    GLuint buffer = headless_storage_buffer(0, sizeof(operands), operands);
    test_arithmetic();
+   test_precise_nan();
    test_memory();
    test_kernel_size();
    test_stages(buffer);

@@ -60,6 +60,7 @@ const nir_shader_compiler_options mygpu_nir_options = {
    .has_ddx_intrinsics = true,
    .scalarize_ddx = true,
    .max_unroll_iterations = 16,
+
 };
 
 nir_def *

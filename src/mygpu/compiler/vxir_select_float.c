@@ -181,6 +181,20 @@ fraction(struct vxir_selector *s, nir_scalar x)
    return vxir_op2(s, MYGPU_OP_FADD, rest, one_if_less(s, rest, vxir_float_const(s, 0)));
 }
 
+/* Rounding goes through integers, which lose a NaN that precise code must keep. */
+static vxir_value
+keep_nan(struct vxir_selector *s, nir_scalar alu, vxir_value result)
+{
+   if (!is_exact(alu))
+      return result;
+
+   vxir_value a = vxir_get_float(s, vxir_alu_src(alu, 0));
+   vxir_value ones_if_nan = vxir_op_imm(s, MYGPU_OP_ADD, vxir_op2(s, MYGPU_OP_FEQ, a, a), -1);
+   vxir_value bits = vxir_op1(s, MYGPU_OP_FMV_X_W, result);
+
+   return vxir_op1(s, MYGPU_OP_FMV_W_X, vxir_op2(s, MYGPU_OP_OR, bits, ones_if_nan));
+}
+
 /* A product is not fused into the addition: packUnorm2x16 must round it to a float first. */
 static vxir_value
 round_to_even(struct vxir_selector *s, nir_scalar x)
@@ -354,13 +368,13 @@ select_value(struct vxir_selector *s, nir_scalar alu)
    case nir_op_frsq:
       return reciprocal(s, vxir_op1(s, MYGPU_OP_FSQRT, vxir_get_float(s, x)));
    case nir_op_ffloor:
-      return floor_or_ceil(s, x, false);
+      return keep_nan(s, alu, floor_or_ceil(s, x, false));
    case nir_op_fceil:
-      return floor_or_ceil(s, x, true);
+      return keep_nan(s, alu, floor_or_ceil(s, x, true));
    case nir_op_ftrunc:
-      return toward_zero(s, x);
+      return keep_nan(s, alu, toward_zero(s, x));
    case nir_op_ffract:
-      return fraction(s, x);
+      return keep_nan(s, alu, fraction(s, x));
    case nir_op_fround_even:
       return round_to_even(s, x);
    case nir_op_f2i8:

@@ -23,7 +23,8 @@ mygpu_groups_per_warp(const nir_shader *nir, unsigned lanes)
    unsigned fitting = MIN2(lanes / nir_static_workgroup_size(nir),
                            MYGPU_MAX_SHARED / MAX2(nir->info.shared_size, 1));
 
-   return MAX2(fitting, 1);
+   /* Programs expect a vote to stay within a group. */
+   return nir->info.uses_wide_subgroup_intrinsics ? 1 : MAX2(fitting, 1);
 }
 
 static nir_def *
