@@ -30,6 +30,9 @@ mygpu_set_constant_buffer(struct pipe_context *pctx, enum pipe_shader_type type,
    struct mygpu_stage_state *stage = &ctx->stage[type];
 
    util_copy_constant_buffer(&stage->ubos[index], cb, take_ownership);
+   stage->ubo_ranges[index] =
+      cb && cb->buffer ? mygpu_buffer_range(cb->buffer, cb->buffer_offset, cb->buffer_size)
+                       : (struct mygpu_range){0};
    if (index == 0)
       set_uniforms(pctx, &stage->uniforms, cb);
    if (index == 0 && stage->shader && stage->shader->info.tint.count)
@@ -58,15 +61,14 @@ mygpu_uniforms_size(const struct mygpu_stage_state *stage)
 }
 
 static struct mygpu_ubo_args
-emit_buffer(struct mygpu_queue *queue, const struct pipe_constant_buffer *cb, uint32_t zeros)
+emit_buffer(struct mygpu_queue *queue, struct pipe_resource *buffer, struct mygpu_range range,
+            uint32_t zeros)
 {
-   if (!cb->buffer || cb->buffer_offset >= cb->buffer->width0)
+   if (range.start == range.end)
       return (struct mygpu_ubo_args){.address = zeros};
 
-   struct mygpu_range range = mygpu_buffer_range(cb->buffer, cb->buffer_offset, cb->buffer_size);
-
    return (struct mygpu_ubo_args){
-      .address = mygpu_resource_read(queue, mygpu_resource(cb->buffer), range) + range.start,
+      .address = mygpu_resource_read(queue, mygpu_resource(buffer), range) + range.start,
       .limit = ROUND_DOWN_TO(range.end - range.start, 4),
    };
 }
@@ -89,10 +91,11 @@ mygpu_emit_constants(struct mygpu_queue *queue, const struct mygpu_stage_state *
       return;
 
    struct mygpu_ubo_args *ubos = (void *)((char *)args.cpu + info->ubos_offset);
+   uint32_t address = args.address + info->uniforms_offset, zeros = address + size - padding;
 
-   ubos[0] = (struct mygpu_ubo_args){args.address + info->uniforms_offset, size - padding};
-   for (unsigned i = 1; i < info->ubo_count; i++)
-      ubos[i] = emit_buffer(queue, &stage->ubos[i], ubos[0].address + ubos[0].limit);
+   ubos[0] = (struct mygpu_ubo_args){address, size - padding};
+   for (unsigned i = 1, count = info->ubo_count; i < count; i++)
+      ubos[i] = emit_buffer(queue, stage->ubos[i].buffer, stage->ubo_ranges[i], zeros);
 }
 
 void

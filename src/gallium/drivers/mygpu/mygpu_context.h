@@ -31,6 +31,8 @@ struct mygpu_stage_state {
    struct mygpu_storage_bindings storage;
    /* The first is the default block, which is read from its copy in uniforms. */
    struct pipe_constant_buffer ubos[MYGPU_MAX_UBOS];
+   /* What lies within each one's buffer. */
+   struct mygpu_range ubo_ranges[MYGPU_MAX_UBOS];
    struct util_dynarray uniforms;
 
    struct mygpu_kernel *kernel;

@@ -25,7 +25,7 @@
 #define INSTRUCTIONS_PER_MS 20000
 #define USUAL_TIMEOUT_MS    10000
 
-static bool
+static ATTRIBUTE_NOINLINE bool
 grow_workspace(struct mygpu_screen *screen, struct mygpu_workspace *workspace, uint64_t size)
 {
    struct mygpu_memory *memory = &workspace->memory;
@@ -34,6 +34,7 @@ grow_workspace(struct mygpu_screen *screen, struct mygpu_workspace *workspace, u
    if (size < LARGEST_KEPT)
       size = util_next_power_of_two64(MAX2(size, SMALLEST_WORKSPACE));
 
+   screen->has_large_workspace |= size > LARGEST_KEPT;
    mygpu_memory_destroy(&screen->queue, memory);
    if (size <= screen->ws->info.memory_size && mygpu_memory_create(&screen->queue, size, memory))
       return true;
@@ -90,10 +91,11 @@ mygpu_use_workspace(struct mygpu_screen *screen, enum mygpu_workspace_kind which
 void
 mygpu_trim_workspaces(struct mygpu_screen *screen)
 {
-   for (unsigned i = 0; i < MYGPU_WORKSPACE_COUNT; i++) {
+   for (unsigned i = 0; screen->has_large_workspace && i < MYGPU_WORKSPACE_COUNT; i++) {
       if (screen->workspaces[i].memory.bo.size > LARGEST_KEPT)
          mygpu_memory_destroy(&screen->queue, &screen->workspaces[i].memory);
    }
+   screen->has_large_workspace = false;
 }
 
 uint32_t

@@ -25,6 +25,7 @@ struct mygpu_screen {
    struct mygpu_queue queue;
    /* The queue's lock guards them. */
    struct mygpu_workspace workspaces[MYGPU_WORKSPACE_COUNT];
+   bool has_large_workspace;
    struct mygpu_pages pages;
 };
 

@@ -91,10 +91,15 @@ mygpu_begin_shader_launch(struct mygpu_context *ctx, enum pipe_shader_type type)
    struct mygpu_slice args = mygpu_begin_launch(ctx->screen, stage->kernel,
                                                 info->uniforms_offset + mygpu_uniforms_size(stage));
 
-   if (args.cpu) {
-      mygpu_emit_constants(queue, stage, args);
+   if (!args.cpu)
+      return args;
+
+   mygpu_emit_constants(queue, stage, args);
+   if (info->textures.count) {
       mygpu_emit_textures(queue, &stage->textures, &info->textures, stage->texture_keys,
                           (char *)args.cpu + info->textures_offset);
+   }
+   if (info->storage.buffers || info->storage.images) {
       mygpu_emit_storage(queue, &stage->storage, &info->storage,
                          args.address + args.size - MYGPU_VECTOR_SIZE,
                          (char *)args.cpu + info->storage_offset);

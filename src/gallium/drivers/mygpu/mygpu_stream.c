@@ -35,7 +35,7 @@ mygpu_stream_finish(struct mygpu_stream *stream, struct mygpu_winsys *ws)
       destroy_chunk(chunk, ws);
 }
 
-static struct mygpu_stream_chunk *
+static ATTRIBUTE_NOINLINE struct mygpu_stream_chunk *
 find_chunk(struct mygpu_stream *stream, struct mygpu_winsys *ws, uint32_t size)
 {
    list_for_each_entry(struct mygpu_stream_chunk, chunk, &stream->spare, link) {
