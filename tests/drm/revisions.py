@@ -34,9 +34,9 @@ class Revisions(unittest.TestCase):
     def test_info_of_the_model(self) -> None:
         for option in ('--', '--shim'):
             self.assertEqual(self.info(option, MYGPU_SIM='cores=2,warps=4,threads=8,memory=64'), {
-                'renderer': 'Vortex software model '
+                'renderer': 'Vortex CPU model '
                             '(cores: 2, warps: 4, lanes: 8; June revision; 64 MiB; TEX)',
-                'device': 'software model: this CPU draws, and no hardware',
+                'device': 'CPU model: this CPU draws, and no hardware',
                 'revision': 'June',
                 'shape': 'cores=2,warps=4,threads=8',
                 'memory': f'{63 * 1024 + 960} KiB for buffers',

@@ -10,11 +10,12 @@
 #include "mygpu_screen.h"
 #include "mygpu_texture_state.h"
 
+/* Chromium refuses WebGL on a renderer whose name has "software" in it. */
 static const struct {
    const char *name, *meaning;
 } providers[] = {
    [MYGPU_PROVIDER_MODULE] = {"kernel module", "the device that it is bound to"},
-   [MYGPU_PROVIDER_MODEL] = {"software model", "this CPU draws, and no hardware"},
+   [MYGPU_PROVIDER_MODEL] = {"CPU model", "this CPU draws, and no hardware"},
    [MYGPU_PROVIDER_BACKEND] = {"backend", "the board or simulator that MYGPU_DEVICE names"},
    [MYGPU_PROVIDER_NULL] = {"null device", "nothing is drawn"},
 };
