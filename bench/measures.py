@@ -182,14 +182,15 @@ def draw_overhead_row(driver: Driver, program: Path, row: int) -> tuple[str, int
 
 def draw_overhead(bench: Bench, llvmpipe: Driver, freedreno: Driver | None) -> Iterator[Figure]:
     program = next(Path('/usr/lib').glob('*/piglit/bin/drawoverhead'))
+    everyone = [bench.ours.setting(MYGPU_DEVICE='null'), llvmpipe, *filter(None, [freedreno])]
     for row in (9, 10, 11):
-        name, ours = draw_overhead_row(bench.ours.setting(MYGPU_DEVICE='null'), program, row)
-        llvm = draw_overhead_row(llvmpipe, program, row)[1]
+        runs = [[draw_overhead_row(driver, program, row) for driver in everyone]
+                for _ in range(REPEATS)]
+        (name, ours), (_, llvm), *others = (max(same) for same in zip(*runs))
         yield Figure(f'drawoverhead, {name}, against llvmpipe', ours / llvm, 'x',
                      f'{ours:,}k draws/s against {llvm:,}k', at_least=1,
                      plot_label=f'{name} / llvmpipe')
-        if freedreno:
-            adreno = draw_overhead_row(freedreno, program, row)[1]
+        for _, adreno in others:
             yield Figure(f'drawoverhead, {name}, against freedreno', ours / adreno, 'x',
                          f'freedreno {adreno:,}k draws/s', at_least=0.5,
                          plot_label=f'{name} / freedreno')

@@ -15,7 +15,7 @@ import drivers
 from drivers import BenchError, Driver, Run
 from measures import REPEATS, Figure
 
-GLMARK2_SECONDS_A_SCENE = 3
+GLMARK2_SECONDS_A_SCENE = 1
 
 # The game waits half a frame at a time, so this plays the demo's first 80 frames.
 OPENARENA = ('/usr/games/openarena +set com_hunkmegs 256 +set r_mode 3 +set r_fullscreen 0 '
@@ -59,7 +59,9 @@ def glmark2_frame_ms(driver: Driver) -> list[tuple[str, float]]:
 
 def glmark2(ours: Driver, llvmpipe: Driver) -> Iterator[Figure]:
     with display() as name:
-        times = [glmark2_frame_ms(driver.setting(DISPLAY=name)) for driver in (ours, llvmpipe)]
+        runs = [[glmark2_frame_ms(driver.setting(DISPLAY=name)) for driver in (ours, llvmpipe)]
+                for _ in range(REPEATS)]
+    times = [[min(scene) for scene in zip(*same, strict=True)] for same in zip(*runs)]
     ratios = sorted((llvm / own, scene) for (scene, own), (_, llvm) in zip(*times, strict=True))
     worst, best = (f'{ratio:.2f}x in {scene.split()[0]}'
                    for ratio, scene in (ratios[0], ratios[-1]))
