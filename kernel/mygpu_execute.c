@@ -117,8 +117,8 @@ static void mygpu_feed_ring(struct mygpu_job *job)
 			continue;
 		}
 
-		mygpu_encode_cmd(&gpu->encoder, &job->client->state, job->desc.bos, cmd);
-		job->next_cmd++;
+		job->next_cmd = mygpu_encode_cmd(&gpu->encoder, &job->client->state, &job->desc,
+						 job->next_cmd);
 
 		/* Nothing can be taken back from the ring, so only one launch waits in it. */
 		if (cmd->op == MYGPU_CMD_LAUNCH) {

@@ -84,6 +84,8 @@ enum drm_mygpu_provider {
 #define MYGPU_DEVICE_TEX_OTHER (1 << 3)
 /* The user named the revision, and the device was not asked. */
 #define MYGPU_DEVICE_REVISION_FORCED (1 << 4)
+/* Jobs may have MYGPU_CMD_REPEAT. */
+#define MYGPU_DEVICE_REPEAT (1 << 5)
 
 struct drm_mygpu_get_param {
    __u32 param;
@@ -134,6 +136,11 @@ enum drm_mygpu_op {
     * first release.
     */
    MYGPU_CMD_FLUSH = 5,
+   /*
+    * Flushes, and goes back some commands if a word of a device copy is not 0. None of them may be
+    * a transfer or another repeat.
+    */
+   MYGPU_CMD_REPEAT = 6,
 };
 
 /* Buffers are named by their index in the job's list. Unused bytes must be zero. */
@@ -163,6 +170,11 @@ struct drm_mygpu_cmd {
          __u32 args_offset;
          __u32 blocks;
       } launch;
+      struct {
+         __u32 bo;
+         __u32 offset;
+         __u32 cmd_count;
+      } repeat;
       __u32 words[6];
    };
 };

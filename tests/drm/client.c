@@ -184,6 +184,13 @@ put_body(uint32_t *code, enum program program)
       code = put(code, INSN(LW, .rd = VALUE, .rs = {ARGS}));
       code = put(code, INSN(ADDI, .rd = VALUE, .rs = {VALUE}, .imm = -1));
       return put(code, INSN(BNE, .rs = {VALUE, ZERO}, .imm = -4));
+   case PROGRAM_STEP:
+      for (int word = 0; word < 2; word++) {
+         code = put(code, INSN(LW, .rd = VALUE, .rs = {ARGS}, .imm = 4 * word));
+         code = put(code, INSN(ADDI, .rd = VALUE, .rs = {VALUE}, .imm = 1 - 2 * word));
+         code = put(code, INSN(SW, .rs = {ARGS, VALUE}, .imm = 4 * word));
+      }
+      return code;
    case PROGRAM_ENDLESS:
       return put(code, INSN(JAL, .imm = 0));
    case PROGRAM_WRITE_LOCAL:

@@ -52,7 +52,9 @@ struct job {
    ((struct drm_mygpu_cmd){MYGPU_CMD_LAUNCH,                 \
                            .launch = {code, code_offset, args, args_offset, blocks}})
 #define DCR_WRITE(reg, value) ((struct drm_mygpu_cmd){MYGPU_CMD_DCR_WRITE, .dcr = {reg, value}})
-#define FLUSH()               ((struct drm_mygpu_cmd){.op = MYGPU_CMD_FLUSH})
+#define REPEAT(bo, offset, count) \
+   ((struct drm_mygpu_cmd){MYGPU_CMD_REPEAT, .repeat = {bo, offset, count}})
+#define FLUSH() ((struct drm_mygpu_cmd){.op = MYGPU_CMD_FLUSH})
 
 /* These end the program if they fail. */
 int open_device(void);
@@ -74,6 +76,8 @@ enum program {
    PROGRAM_SAMPLE,
    /* Counts down from the first word of the arguments. */
    PROGRAM_COUNT_DOWN,
+   /* Takes 1 from the second word of the arguments, and adds 1 to the first. */
+   PROGRAM_STEP,
    PROGRAM_ENDLESS,
    /* Each block writes the first word of the arguments to the last word of local memory... */
    PROGRAM_WRITE_LOCAL,

@@ -119,7 +119,11 @@ watch_command(unsigned opcode, const uint64_t *args)
       watch_transfer(args[0], args[1], args[2]);
       break;
    case MYGPU_RING_MEM_READ:
-      watch_transfer(args[1], args[0], args[2]);
+      /* The word that a repeat tests stays 0. */
+      if (within(args[0], args[2], device.encoder.ring.size + 2 * LINE, LINE))
+         REQUIRE(args[1] % LINE == 0 && is_device_range(args[1], args[2]) && !device.may_be_dirty);
+      else
+         watch_transfer(args[1], args[0], args[2]);
       break;
    case MYGPU_RING_DCR_WRITE:
       REQUIRE(within(args[0], 1, MYGPU_DCR_START_PC, MYGPU_LAUNCH_DCRS) ||

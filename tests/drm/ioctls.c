@@ -157,7 +157,7 @@ bad_commands(void)
    };
    const struct drm_mygpu_cmd bad[] = {
       {.op = 0},
-      {.op = MYGPU_CMD_FLUSH + 1},
+      {.op = MYGPU_CMD_REPEAT + 1},
       {.op = MYGPU_CMD_FLUSH, .pad = 1},
       {.op = MYGPU_CMD_FLUSH, .words = {1}},
       {.op = MYGPU_CMD_UPLOAD, .words = {HOST, 0, DEVICE, 0, 64, 1}},
@@ -196,6 +196,14 @@ bad_commands(void)
       LAUNCH(HOST, 0, DEVICE, 0, 1),
       LAUNCH(DEVICE, 0, HOST, 0, 1),
       LAUNCH(UNLISTED, 0, DEVICE, 0, 1),
+      {.op = MYGPU_CMD_REPEAT, .words = {DEVICE, 0, 1, 1}},
+      REPEAT(DEVICE, 4, 0),
+      REPEAT(DEVICE, 4, 2),
+      REPEAT(DEVICE, 4, UINT32_MAX),
+      REPEAT(DEVICE, 6, 1),
+      REPEAT(DEVICE, 256, 1),
+      REPEAT(HOST, 4, 1),
+      REPEAT(UNLISTED, 4, 1),
    };
    struct buffer host = create_buffer(fd, 256, MYGPU_BO_HOST);
    struct buffer device = create_buffer(fd, 256, MYGPU_BO_DEVICE);
@@ -205,7 +213,7 @@ bad_commands(void)
    host.words[0] = 7;
    for (unsigned i = 0; i < ARRAY_SIZE(bad); i++) {
       const struct drm_mygpu_cmd cmds[] = {UPLOAD(HOST, 0, DEVICE, 0, 64),
-                                           DOWNLOAD(DEVICE, 0, HOST, 64, 64), bad[i]};
+                                           DOWNLOAD(DEVICE, 0, HOST, 64, 64), FLUSH(), bad[i]};
       if (!CHECK_EQUAL(run(fd, JOB(cmds, handles)), EINVAL))
          printf("# that was bad command %u\n", i);
    }

@@ -107,6 +107,27 @@ launches(void)
 }
 
 static void
+launches_repeat(void)
+{
+   struct buffer code = load_program(fd, PROGRAM_STEP);
+   struct buffer args = create_buffer(fd, 128, BOTH);
+   const uint32_t handles[] = {code.handle, args.handle};
+   const struct drm_mygpu_cmd cmds[] = {UPLOAD(1, 0, 1, 0, 128), LAUNCH(0, 0, 1, 0, 1),
+                                        LAUNCH(0, 0, 1, 8, 1),   LAUNCH(0, 0, 1, 72, 1),
+                                        REPEAT(1, 76, 2),        DOWNLOAD(1, 0, 1, 0, 128)};
+
+   /* The low byte of the word is 0 on the way. */
+   args.words[19] = 300;
+   CHECK_EQUAL(run(fd, JOB(cmds, handles)), 0);
+   CHECK_EQUAL(args.words[0], 1);
+   CHECK_EQUAL(args.words[2], 300);
+   CHECK_EQUAL(args.words[18], 300);
+   CHECK_EQUAL(args.words[19], 0);
+   destroy_buffer(fd, &code);
+   destroy_buffer(fd, &args);
+}
+
+static void
 buffers_freed_in_flight(void)
 {
    struct buffer code = load_program(fd, PROGRAM_COUNT_DOWN);
@@ -235,6 +256,7 @@ main(void)
    RUN_CASE(large_transfers);
    RUN_CASE(job_longer_than_the_ring);
    RUN_CASE(launches);
+   RUN_CASE(launches_repeat);
    RUN_CASE(buffers_freed_in_flight);
    RUN_CASE(each_file_keeps_its_tex_registers);
    RUN_CASE(last_close_frees_the_buffers);

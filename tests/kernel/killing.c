@@ -79,6 +79,12 @@ job_of_many_launches_is_killed(void)
 }
 
 static void
+job_that_repeats_for_ever_is_killed(void)
+{
+   stop_long_job(start_victim(QUICK_COUNT, REPEATED_FOR_EVER, 1), SIGKILL);
+}
+
+static void
 queued_jobs_are_dropped_on_an_interrupt(void)
 {
    stop_long_job(start_victim(QUICK_COUNT, 1000, 100), SIGINT);
@@ -130,6 +136,7 @@ main(void)
    signal(SIGINT, SIG_DFL);
 
    RUN_CASE(job_of_many_launches_is_killed);
+   RUN_CASE(job_that_repeats_for_ever_is_killed);
    RUN_CASE(queued_jobs_are_dropped_on_an_interrupt);
    RUN_CASE(process_leaves_before_its_launch_ends);
    RUN_CASE(job_that_advances_may_outlast_the_timeout);

@@ -43,6 +43,11 @@ int
 submit_launches(const struct slow_job *job, uint32_t launches, uint32_t out_sync)
 {
    const uint32_t handles[] = {job->code.handle, job->args.handle};
+   const struct drm_mygpu_cmd for_ever[] = {LAUNCH(0, 0, 1, 0, 1), REPEAT(1, 0, 1)};
+
+   if (launches == REPEATED_FOR_EVER)
+      return submit(job->fd, JOB(for_ever, handles), out_sync);
+
    struct drm_mygpu_cmd *cmds = calloc(launches, sizeof(*cmds));
 
    for (uint32_t i = 0; i < launches; i++)

@@ -11,7 +11,8 @@
 #define QUICK_COUNT 1000000
 
 /* No test waits for so many. */
-#define ENDLESS_LAUNCHES 100000
+#define REPEATED_FOR_EVER UINT32_MAX
+#define ENDLESS_LAUNCHES  100000
 
 #define SECOND INT64_C(1000000000)
 

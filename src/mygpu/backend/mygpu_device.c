@@ -91,7 +91,7 @@ write_register(struct mygpu_ring *ring, uint32_t reg, uint32_t value)
 {
    struct mygpu_device *device = ring_device(ring);
    if (reg == MYGPU_REG_TAIL_LO)
-      mygpu_device_push(device, device->ring_bus_address);
+      mygpu_device_push(device, ring->bus_address);
    device->backend_failed |= device->backend.write_register(device->dev, reg, value) != 0;
 }
 
@@ -299,7 +299,6 @@ bring_up(struct mygpu_device *device, const struct mygpu_overrides *overrides)
        !alloc_dma_memory(device, MYGPU_SCRATCH_SIZE, &scratch))
       return "it has no host memory for the command ring; a board needs that enabled";
 
-   device->ring_bus_address = ring.bus_address;
    device->timeout_seconds = timeout_seconds ? timeout_seconds : BRING_UP_TIMEOUT_SECONDS;
    refusal = mygpu_bring_up(encoder, ring, scratch, overrides);
    device->timeout_seconds = timeout_seconds;

@@ -12,7 +12,6 @@ struct mygpu_device {
    struct mygpu_encoder encoder;
    struct mygpu_backend backend;
    void *dev;
-   uint64_t ring_bus_address;
    /* NULL unless the backend is the model. */
    const struct mygpu_sim_extras *model;
    /* There is no backend, and so no ring: only the shape is set. */

@@ -102,12 +102,13 @@ bool mygpu_run_job(struct mygpu_encoder *encoder, struct mygpu_file_state *file,
                    const struct mygpu_job_desc *job);
 
 /*
- * The same in steps, which only fill the ring. A job may be dropped between any two, and another
- * file's may come between them if this one then begins again.
+ * The same in steps. A job may be dropped between any two, and another file's may come between
+ * them if this one then begins again. Encoding a command returns the index of the next; only a
+ * repeat waits for the device.
  */
 void mygpu_begin_job(struct mygpu_encoder *encoder, struct mygpu_file_state *file);
-void mygpu_encode_cmd(struct mygpu_encoder *encoder, struct mygpu_file_state *file,
-                      const struct mygpu_job_bo **bos, const struct drm_mygpu_cmd *cmd);
+uint32_t mygpu_encode_cmd(struct mygpu_encoder *encoder, struct mygpu_file_state *file,
+                          const struct mygpu_job_desc *job, uint32_t index);
 void mygpu_encode_upload(struct mygpu_encoder *encoder, uint32_t address, uint64_t bus_address,
                          uint32_t size);
 void mygpu_encode_download(struct mygpu_encoder *encoder, uint32_t address, uint64_t bus_address,

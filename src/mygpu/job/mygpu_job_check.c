@@ -80,6 +80,16 @@ check_launch(const struct mygpu_job_desc *job, const struct drm_mygpu_cmd *cmd)
    return check_range(job, cmd->launch.args_bo, MYGPU_BO_DEVICE, cmd->launch.args_offset, 4);
 }
 
+static const char *
+check_repeat(const struct mygpu_job_desc *job, const struct drm_mygpu_cmd *cmd, uint32_t repeatable)
+{
+   if (!cmd->repeat.cmd_count || cmd->repeat.cmd_count > repeatable)
+      return "bad commands to repeat";
+   if (cmd->repeat.offset % 4)
+      return "misaligned word";
+   return check_range(job, cmd->repeat.bo, MYGPU_BO_DEVICE, cmd->repeat.offset, 4);
+}
+
 static bool
 axes_at_most(uint32_t value, uint32_t limit)
 {
@@ -135,7 +145,7 @@ has_stray_bits(const struct drm_mygpu_cmd *cmd, unsigned used_words)
 
 static const char *
 check_cmd(const struct mygpu_job_desc *job, const struct mygpu_shape *shape,
-          const struct drm_mygpu_cmd *cmd)
+          const struct drm_mygpu_cmd *cmd, uint32_t repeatable)
 {
    static const char stray[] = "unused bytes are not zero";
 
@@ -154,6 +164,8 @@ check_cmd(const struct mygpu_job_desc *job, const struct mygpu_shape *shape,
       return has_stray_bits(cmd, WORDS(cmd->launch)) ? stray : check_launch(job, cmd);
    case MYGPU_CMD_FLUSH:
       return has_stray_bits(cmd, 0) ? stray : NULL;
+   case MYGPU_CMD_REPEAT:
+      return has_stray_bits(cmd, WORDS(cmd->repeat)) ? stray : check_repeat(job, cmd, repeatable);
    default:
       return "unknown command";
    }
@@ -163,13 +175,20 @@ const char *
 mygpu_check_job(const struct mygpu_job_desc *job, const struct mygpu_shape *shape,
                 uint32_t *bad_cmd)
 {
+   uint32_t repeatable = 0;
+
    for (uint32_t i = 0; i < job->cmd_count; i++) {
-      const char *fault = check_cmd(job, shape, &job->cmds[i]);
+      const char *fault = check_cmd(job, shape, &job->cmds[i], repeatable);
+      uint32_t op = job->cmds[i].op;
 
       if (fault) {
          *bad_cmd = i;
          return fault;
       }
+      if (op == MYGPU_CMD_UPLOAD || op == MYGPU_CMD_DOWNLOAD || op == MYGPU_CMD_REPEAT)
+         repeatable = 0;
+      else
+         repeatable++;
    }
    return NULL;
 }

@@ -167,10 +167,13 @@ mygpu_encode_launch(struct mygpu_encoder *encoder, uint32_t code, uint32_t args,
    mygpu_ring_launch(&encoder->ring);
 }
 
-void
+uint32_t
 mygpu_encode_cmd(struct mygpu_encoder *encoder, struct mygpu_file_state *file,
-                 const struct mygpu_job_bo **bos, const struct drm_mygpu_cmd *cmd)
+                 const struct mygpu_job_desc *job, uint32_t index)
 {
+   const struct drm_mygpu_cmd *cmd = &job->cmds[index];
+   const struct mygpu_job_bo **bos = job->bos;
+
    switch (cmd->op) {
    case MYGPU_CMD_UPLOAD:
       encode_transfer(
@@ -193,9 +196,15 @@ mygpu_encode_cmd(struct mygpu_encoder *encoder, struct mygpu_file_state *file,
    case MYGPU_CMD_FLUSH:
       mygpu_encode_flush(encoder);
       break;
+   case MYGPU_CMD_REPEAT:
+      mygpu_encode_flush(encoder);
+      if (mygpu_ring_fetch_word(&encoder->ring, bos[cmd->repeat.bo]->address + cmd->repeat.offset))
+         return index - cmd->repeat.cmd_count;
+      break;
    default:
       break;
    }
+   return index + 1;
 }
 
 bool
@@ -203,7 +212,7 @@ mygpu_run_job(struct mygpu_encoder *encoder, struct mygpu_file_state *file,
               const struct mygpu_job_desc *job)
 {
    mygpu_begin_job(encoder, file);
-   for (uint32_t i = 0; i < job->cmd_count && !encoder->ring.failed; i++)
-      mygpu_encode_cmd(encoder, file, job->bos, &job->cmds[i]);
+   for (uint32_t i = 0; i < job->cmd_count && !encoder->ring.failed;)
+      i = mygpu_encode_cmd(encoder, file, job, i);
    return mygpu_ring_run(&encoder->ring);
 }

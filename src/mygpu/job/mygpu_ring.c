@@ -61,6 +61,7 @@ mygpu_ring_start(struct mygpu_ring *ring, const struct mygpu_shape *shape, void 
                  uint64_t bus_address)
 {
    ring->memory = memory;
+   ring->bus_address = bus_address;
    ring->size = 1u << shape->ring_size_log2;
    memset(memory, 0, mygpu_ring_memory_size(shape));
 
@@ -115,6 +116,19 @@ mygpu_ring_run(struct mygpu_ring *ring)
       ring->failed = !ring->ops->wait(ring);
    ring->idle_at = ring->tail;
    return !ring->failed;
+}
+
+uint32_t
+mygpu_ring_fetch_word(struct mygpu_ring *ring, uint32_t address)
+{
+   uint32_t slot = ring->size + 2 * MYGPU_LINE_SIZE, within = address % MYGPU_LINE_SIZE;
+   const uint8_t *bytes = ring->memory + slot + within;
+
+   mygpu_ring_transfer(ring, MYGPU_RING_MEM_READ, ring->bus_address + slot, address - within,
+                       MYGPU_LINE_SIZE);
+   if (mygpu_ring_run(ring) && ring->ops->pull)
+      ring->ops->pull(ring, ring->bus_address);
+   return ring->failed ? 0 : bytes[0] | bytes[1] << 8 | bytes[2] << 16 | (uint32_t)bytes[3] << 24;
 }
 
 /* The completion slot lags by one (erratum C2) and there is no interrupt, so read the register. */

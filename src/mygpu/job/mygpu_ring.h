@@ -26,6 +26,7 @@ struct mygpu_ring_ops {
 struct mygpu_ring {
    const struct mygpu_ring_ops *ops;
    uint8_t *memory;
+   uint64_t bus_address;
    uint32_t size;
 
    /*
@@ -57,11 +58,11 @@ enum mygpu_ring_state {
 /* Only reads registers, through the ring's ops. Returns why the device is of no use, or NULL. */
 const char *mygpu_ring_probe(struct mygpu_ring *ring, struct mygpu_shape *shape);
 
-/* The ring, then a line each for the two slots that the device writes. */
+/* The ring, a line each for the two slots that the device writes, and one to fetch a word into. */
 static inline uint32_t
 mygpu_ring_memory_size(const struct mygpu_shape *shape)
 {
-   return (1u << shape->ring_size_log2) + 2 * MYGPU_LINE_SIZE;
+   return (1u << shape->ring_size_log2) + 3 * MYGPU_LINE_SIZE;
 }
 
 /* Resets the queue if the device can, and otherwise goes on from where it stands. */
@@ -82,6 +83,8 @@ void mygpu_ring_undefined_line(struct mygpu_ring *ring, uint32_t count);
 void mygpu_ring_kick(struct mygpu_ring *ring);
 /* Has the device run all that is in the ring, and waits. Returns false if it has ever failed. */
 bool mygpu_ring_run(struct mygpu_ring *ring);
+/* The same, and then returns a word of device memory, past the caches. Returns 0 on a failure. */
+uint32_t mygpu_ring_fetch_word(struct mygpu_ring *ring, uint32_t address);
 
 enum mygpu_ring_state mygpu_ring_poll(struct mygpu_ring *ring);
 uint64_t mygpu_ring_read_cycles(struct mygpu_ring *ring);

@@ -70,7 +70,8 @@ mygpu_shape_decode(struct mygpu_shape *shape, uint32_t cp_caps, uint64_t caps, u
 static uint32_t
 device_flags(const struct mygpu_shape *shape)
 {
-   uint32_t flags = (shape->provider == MYGPU_PROVIDER_NULL ? MYGPU_DEVICE_NULL : 0) |
+   uint32_t flags = MYGPU_DEVICE_REPEAT |
+                    (shape->provider == MYGPU_PROVIDER_NULL ? MYGPU_DEVICE_NULL : 0) |
                     (shape->revision_forced ? MYGPU_DEVICE_REVISION_FORCED : 0);
 
    if (!mygpu_can_use_tex(shape))

@@ -82,6 +82,14 @@ print_transfer(const struct recorded_job *job, const struct drm_mygpu_cmd *cmd)
    putchar('\n');
 }
 
+static void
+print_repeat(const struct recorded_job *job, const struct drm_mygpu_cmd *cmd, uint32_t index)
+{
+   printf("REPEAT    from %u", index - cmd->repeat.cmd_count);
+   print_device_place(" while", recorded_job_buffer(job, cmd->repeat.bo), cmd->repeat.offset);
+   puts(" is not 0");
+}
+
 /* A program ends with the first instruction that neither falls through nor is jumped over. */
 static uint32_t
 program_length(const uint32_t *words, uint32_t limit)
@@ -178,6 +186,8 @@ print_job(struct hash_table_u64 *printed, const struct recorded_job *job)
          print_dcr_write(cmd->dcr.reg, cmd->dcr.value);
       else if (cmd->op == MYGPU_CMD_LAUNCH)
          print_launch(printed, job, cmd);
+      else if (cmd->op == MYGPU_CMD_REPEAT)
+         print_repeat(job, cmd, i);
       else
          puts("FLUSH");
    }

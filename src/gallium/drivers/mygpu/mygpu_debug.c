@@ -55,6 +55,10 @@ mygpu_print_job(FILE *file, uint64_t job, const struct drm_mygpu_cmd *cmds, unsi
                  cmd->launch.code_offset, cmd->launch.args_bo, cmd->launch.args_offset,
                  cmd->launch.blocks);
          break;
+      case MYGPU_CMD_REPEAT:
+         fprintf(file, "  repeat %u commands while bo%u+0x%x is not 0\n", cmd->repeat.cmd_count,
+                 cmd->repeat.bo, cmd->repeat.offset);
+         break;
       default:
          fputs("  flush\n", file);
          break;
