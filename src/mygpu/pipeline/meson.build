@@ -30,6 +30,8 @@ files_mygpu_pipeline = files(
   'kernel/kernel_uniforms.c',
   'kernel/kernel_unit_arrays.c',
   'kernel/kernel_varyings.c',
+  'plan/plan_draws.c',
+  'plan/plan_groups.c',
   'raster/raster_bands.c',
   'raster/raster_kernel.c',
   'raster/raster_pack.c',

@@ -75,13 +75,21 @@ struct mygpu_ubo_args {
    uint32_t limit;
 };
 
-/* Where a primitive is in a draw that restarts: which one of which strip. */
+/* Where a primitive is in a draw that restarts or is indirect: which one of which strip. */
 struct mygpu_strip_place {
    /* Of the strip's first vertex. */
    uint32_t position;
    uint32_t number;
    uint32_t strip_primitives;
    uint32_t id;
+};
+
+/* Which draw a primitive comes from, in a round of indirect ones. */
+struct mygpu_origin {
+   uint32_t instance;
+   uint32_t base_instance;
+   uint32_t base_vertex;
+   uint32_t draw_id;
 };
 
 #define MYGPU_STREAM_SHIFT 24
@@ -107,7 +115,7 @@ struct mygpu_assembly_args {
       };
       /* After tessellation: a mygpu_connected for each primitive. */
       uint32_t connected;
-      /* With primitive restart: a mygpu_strip_place for each primitive of an instance. */
+      /* A mygpu_strip_place for each primitive of an instance, or of a round. */
       uint32_t strip_places;
    };
    struct mygpu_index_args indices;
@@ -127,6 +135,8 @@ struct mygpu_vertex_args {
    uint32_t base_instance;
    uint32_t base_vertex;
    uint32_t draw_id;
+   /* If the key says so, a mygpu_origin for each primitive takes the place of those five. */
+   uint32_t origins;
    /* What an attribute with no buffer reads. */
    uint32_t zeros[4];
    struct mygpu_attribute_args attributes[];
@@ -438,6 +448,64 @@ struct mygpu_compute_args {
    /* Of the grid's three sizes, which may be those that follow. */
    uint32_t grid;
    uint32_t direct_grid[3];
+};
+
+/* Starts the arguments of a plan kernel, which opens each round of some launches that repeat. */
+struct mygpu_plan_args {
+   struct mygpu_launch_args launch;
+   /* Of these arguments, where it keeps its place. */
+   uint32_t address;
+   /* It leaves 0 here in the last round. */
+   uint32_t more;
+};
+
+struct mygpu_plan_groups_args {
+   struct mygpu_plan_args plan;
+   /* Of the grid's sizes, and of the mygpu_compute_args to change. */
+   uint32_t grid, compute;
+   uint32_t at_once;
+   uint32_t next_group;
+};
+
+/* A launch whose count is so many for each of the round's primitives. */
+struct mygpu_planned_launch {
+   uint32_t args;
+   uint32_t per_primitive;
+};
+
+/* Vertex, geometry, setup and stipple, capture for each stream, and raster for each sample. */
+#define MYGPU_MAX_PLANNED_LAUNCHES (4 + PIPE_MAX_VERTEX_STREAMS + MYGPU_MSAA_SAMPLES)
+
+/* Where the next round starts. */
+struct mygpu_draw_cursor {
+   uint32_t draw, instance;
+   /* In the draw's indices. The length is known only if the number is not 0. */
+   uint32_t strip_start, strip_length;
+   /* Of the next primitive in the strip, and the id of the strip's first. */
+   uint32_t number, first_id;
+};
+
+struct mygpu_plan_draws_args {
+   struct mygpu_plan_args plan;
+   /* Of OpenGL's commands. Their first words, the counts, may lie elsewhere and be in bytes. */
+   uint32_t commands, counts, stride, count_unit;
+   /* Of a word that may be less than the most. */
+   uint32_t draws, most_draws;
+   uint32_t first_draw_id;
+   /* For a draw that has only a count. */
+   uint32_t own_command[4];
+
+   /* Of the whole buffer. */
+   struct mygpu_index_args indices;
+   uint32_t index_count;
+   uint32_t restart_index;
+
+   /* It lists at most launch.count primitives in both. */
+   uint32_t strip_places, origins;
+   uint32_t launch_count;
+   struct mygpu_planned_launch launches[MYGPU_MAX_PLANNED_LAUNCHES];
+
+   struct mygpu_draw_cursor cursor;
 };
 
 /* Folds tables of launch.count words into a buffer. */

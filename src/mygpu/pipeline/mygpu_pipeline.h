@@ -13,7 +13,8 @@
  *   stipple      carries the line stipple's count along strips, if need be
  *   raster       shades, tests and blends the pixels of each record
  *
- * A dispatch launches the compute kernel, and then the tally kernel if blocks kept tables.
+ * A dispatch launches the compute kernel, and then the tally kernel if blocks kept tables. If only
+ * the device knows the size of either, the launches repeat in rounds, which the plan kernel opens.
  *
  * A key holds all the state that a kernel's code depends on. Keys are compared as bytes, so zero
  * them first.
@@ -102,7 +103,8 @@ struct mygpu_assembly_key {
    /* enum mygpu_vertex_source */
    uint8_t source;
    bool first_provokes;
-   bool restarts;
+   /* Each primitive has a mygpu_strip_place, and if the plan kernel listed it, a mygpu_origin. */
+   bool placed, planned;
    uint8_t patch_vertices;
 };
 
@@ -111,6 +113,14 @@ struct mygpu_vertex_key {
    /* All zeros unless its source is MYGPU_BY_PRIMITIVE. */
    struct mygpu_assembly_key assembly;
    bool clamp_color;
+};
+
+struct mygpu_plan_key {
+   /* The rest is for draws. */
+   bool groups;
+   /* enum mesa_prim */
+   uint8_t mode;
+   bool indexed, restarts;
 };
 
 struct mygpu_domain_key {
@@ -266,6 +276,8 @@ nir_shader *mygpu_build_raster(const struct mygpu_shader_source *source,
 nir_shader *mygpu_build_compute(const struct mygpu_shader_source *source, unsigned lanes);
 nir_shader *mygpu_build_tally(const struct mygpu_tally_key *key, unsigned lanes);
 nir_shader *mygpu_build_box(const struct mygpu_box_key *key, unsigned lanes);
+nir_shader *mygpu_build_plan_draws(const struct mygpu_plan_key *key, unsigned lanes);
+nir_shader *mygpu_build_plan_groups(void);
 nir_shader *mygpu_build_cycles(void);
 
 /* Work groups that are smaller than a warp fill one together. */

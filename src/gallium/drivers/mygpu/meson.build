@@ -20,6 +20,7 @@ files_mygpu = files(
   'mygpu_framebuffer.c',
   'mygpu_geometry.c',
   'mygpu_indices.c',
+  'mygpu_indirect.c',
   'mygpu_info.c',
   'mygpu_kernel.c',
   'mygpu_launch.c',

@@ -17,7 +17,7 @@ const char *const mygpu_kernel_names[MYGPU_KERNEL_KINDS] = {
    [MYGPU_KERNEL_SETUP] = "setup",       [MYGPU_KERNEL_STIPPLE] = "stipple",
    [MYGPU_KERNEL_RASTER] = "raster",     [MYGPU_KERNEL_COMPUTE] = "compute",
    [MYGPU_KERNEL_TALLY] = "tally",       [MYGPU_KERNEL_BOX] = "box",
-   [MYGPU_KERNEL_CYCLES] = "clock",
+   [MYGPU_KERNEL_CYCLES] = "clock",      [MYGPU_KERNEL_PLAN] = "plan",
 };
 
 void

@@ -20,6 +20,7 @@ struct mygpu_queue;
 
 /* In the order of their phases. Those from the raster kernel on share the last. */
 enum mygpu_kernel_kind {
+   MYGPU_KERNEL_PLAN,
    MYGPU_KERNEL_VERTEX,
    MYGPU_KERNEL_CONTROL,
    MYGPU_KERNEL_CONNECT,
@@ -44,7 +45,8 @@ extern const char *const mygpu_kernel_names[MYGPU_KERNEL_KINDS];
 static inline bool
 mygpu_kind_is_shared(enum mygpu_kernel_kind kind)
 {
-   return kind <= MYGPU_KERNEL_GEOMETRY || kind == MYGPU_KERNEL_SETUP;
+   return (kind >= MYGPU_KERNEL_VERTEX && kind <= MYGPU_KERNEL_GEOMETRY) ||
+          kind == MYGPU_KERNEL_SETUP;
 }
 
 struct mygpu_tex_write {

@@ -9,19 +9,6 @@
 #include "mygpu_draw.h"
 #include "mygpu_query.h"
 
-struct mygpu_capture_target {
-   struct pipe_stream_output_target base;
-   /* One word: the bytes written so far, which only the device knows after a geometry shader. */
-   struct pipe_resource *offset;
-   uint32_t stride;
-};
-
-static struct mygpu_capture_target *
-mygpu_capture_target(struct pipe_stream_output_target *target)
-{
-   return (struct mygpu_capture_target *)target;
-}
-
 static struct pipe_stream_output_target *
 mygpu_create_target(struct pipe_context *pctx, struct pipe_resource *buffer, unsigned offset,
                     unsigned size)
@@ -70,16 +57,6 @@ mygpu_set_targets(struct pipe_context *pctx, unsigned count,
    }
    ctx->capture_target_count = count;
    ctx->capture_mode = mode;
-}
-
-uint32_t
-mygpu_captured_vertices(struct pipe_context *pctx, struct pipe_stream_output_target *base)
-{
-   struct mygpu_capture_target *target = mygpu_capture_target(base);
-   uint32_t bytes = 0;
-
-   pipe_buffer_read(pctx, target->offset, 0, sizeof(bytes), &bytes);
-   return target->stride ? bytes / target->stride : 0;
 }
 
 static void
@@ -160,8 +137,8 @@ emit_buffer(struct mygpu_context *ctx, const struct mygpu_capture_layout *layout
    };
 }
 
-static void
-update_persistent_maps(struct mygpu_context *ctx)
+void
+mygpu_fetch_mapped_targets(struct mygpu_context *ctx)
 {
    for (unsigned i = 0; i < ctx->capture_target_count; i++) {
       const struct pipe_stream_output_target *target = ctx->capture_targets[i];
@@ -229,7 +206,6 @@ mygpu_launch_capture(struct mygpu_context *ctx, struct mygpu_kernel *kernel,
       if (!launch_stream(ctx, kernel, piece, stream))
          return false;
    }
-   update_persistent_maps(ctx);
    return true;
 }
 

@@ -7,15 +7,14 @@
 /* Of all blocks' tables together. */
 #define LARGEST_TALLIES (16 * 1024 * 1024)
 
-/* A grid that only the device knows gets this many launches. The last takes all the rest. */
-#define INDIRECT_LAUNCHES 16
-/* A guess at such a dispatch's size. */
-#define INDIRECT_INVOCATIONS (256 * 1024)
+/* A guess at the size of a dispatch whose grid only the device knows. */
+#define INDIRECT_INVOCATIONS (64 * 1024)
 
 struct dispatch {
    /* NULL once the grid is known. */
    struct mygpu_resource *indirect;
    struct mygpu_range indirect_range;
+   struct mygpu_kernel *plan;
    uint32_t grid[3];
    /* MYGPU_MAX_GROUPS while it is not. */
    uint64_t groups;
@@ -66,7 +65,7 @@ are_tables_worthwhile(const struct mygpu_stage_state *stage, const struct dispat
    uint32_t tallied = stage->shader->info.storage.tallied;
    uint64_t size = tables_size(stage, tallied) * dispatch->blocks;
    uint64_t invocations = dispatch->indirect
-                             ? INDIRECT_INVOCATIONS / INDIRECT_LAUNCHES
+                             ? INDIRECT_INVOCATIONS
                              : dispatch->groups * nir_static_workgroup_size(stage->shader->nir);
 
    u_foreach_bit(i, tallied) {
@@ -131,9 +130,17 @@ launch_tally(struct mygpu_context *ctx, const struct dispatch *dispatch, unsigne
    return true;
 }
 
+static uint32_t
+emit_grid(struct mygpu_context *ctx, const struct dispatch *dispatch)
+{
+   return dispatch->indirect_range.start + mygpu_resource_read(mygpu_context_queue(ctx),
+                                                               dispatch->indirect,
+                                                               dispatch->indirect_range);
+}
+
 static bool
 launch_groups(struct mygpu_context *ctx, const struct dispatch *dispatch, uint32_t first,
-              uint32_t end)
+              uint32_t end, struct mygpu_plan_groups_args *plan)
 {
    const struct mygpu_stage_state *stage = &ctx->stage[PIPE_SHADER_COMPUTE];
    uint32_t tables[MYGPU_MAX_BUFFERS], next_table = 0;
@@ -154,10 +161,9 @@ launch_groups(struct mygpu_context *ctx, const struct dispatch *dispatch, uint32
    args->first_group = first;
    args->grid = slice.address + offsetof(struct mygpu_compute_args, direct_grid);
    memcpy(args->direct_grid, dispatch->grid, sizeof(args->direct_grid));
-   if (dispatch->indirect) {
-      args->grid = dispatch->indirect_range.start + mygpu_resource_read(mygpu_context_queue(ctx),
-                                                                        dispatch->indirect,
-                                                                        dispatch->indirect_range);
+   if (plan) {
+      args->grid = emit_grid(ctx, dispatch);
+      plan->compute = slice.address;
    }
 
    struct mygpu_buffer_args *buffers = (void *)((char *)args + stage->shader->info.storage_offset);
@@ -177,6 +183,28 @@ launch_groups(struct mygpu_context *ctx, const struct dispatch *dispatch, uint32
 }
 
 static bool
+launch_rounds(struct mygpu_context *ctx, const struct dispatch *dispatch, uint32_t at_once)
+{
+   struct mygpu_slice plan =
+      mygpu_begin_rounds(ctx->screen, dispatch->plan, sizeof(struct mygpu_plan_groups_args));
+   struct mygpu_plan_groups_args *args = plan.cpu;
+   bool launched = false;
+
+   if (args) {
+      *args = (struct mygpu_plan_groups_args){
+         .plan.address = plan.address,
+         .grid = emit_grid(ctx, dispatch),
+      };
+      mygpu_launch(ctx->screen, dispatch->plan, plan, 1, 1);
+      launched =
+         launch_groups(ctx, dispatch, 0, 0, args) && !mygpu_context_queue(ctx)->upload_failed;
+      args->at_once = launched ? at_once : 0;
+   }
+   mygpu_end_rounds(ctx->screen, plan, launched);
+   return launched;
+}
+
+static bool
 launch_dispatch(struct mygpu_context *ctx, const struct dispatch *dispatch)
 {
    const struct mygpu_stage_state *stage = &ctx->stage[PIPE_SHADER_COMPUTE];
@@ -186,13 +214,14 @@ launch_dispatch(struct mygpu_context *ctx, const struct dispatch *dispatch)
                       nir_static_workgroup_size(stage->shader->nir);
    bool launched = true;
 
-   at_once = MAX2(at_once, dispatch->blocks);
+   at_once = CLAMP(at_once, dispatch->blocks, MYGPU_MAX_GROUPS);
    mygpu_queue_lock(queue);
-   for (uint64_t first = 0, end; launched && first < dispatch->groups; first = end) {
-      bool is_last = dispatch->indirect && first == (INDIRECT_LAUNCHES - 1) * at_once;
-
-      end = is_last ? dispatch->groups : MIN2(first + at_once, dispatch->groups);
-      launched = launch_groups(ctx, dispatch, first, end);
+   if (dispatch->indirect) {
+      launched = launch_rounds(ctx, dispatch, at_once);
+   } else {
+      for (uint64_t first = 0; launched && first < dispatch->groups; first += at_once)
+         launched =
+            launch_groups(ctx, dispatch, first, MIN2(first + at_once, dispatch->groups), NULL);
    }
    launched &= !queue->upload_failed;
    mygpu_fetch_mapped_storage(queue, &stage->storage, &stage->shader->info.storage);
@@ -201,9 +230,9 @@ launch_dispatch(struct mygpu_context *ctx, const struct dispatch *dispatch)
    return launched;
 }
 
-/* The host reads an indirect grid only if it has it already, or must count the invocations. */
 static void
-find_grid(struct mygpu_context *ctx, const struct pipe_grid_info *info, struct dispatch *dispatch)
+find_grid(struct mygpu_context *ctx, const struct pipe_grid_info *info, bool wait,
+          struct dispatch *dispatch)
 {
    struct mygpu_queue *queue = mygpu_context_queue(ctx);
    struct mygpu_resource *buffer = mygpu_resource(info->indirect);
@@ -214,7 +243,7 @@ find_grid(struct mygpu_context *ctx, const struct pipe_grid_info *info, struct d
          mygpu_buffer_range(info->indirect, info->indirect_offset, sizeof(dispatch->grid));
 
       mygpu_queue_lock(queue);
-      if (mygpu_active_queries(ctx) & BITFIELD_BIT(PIPE_STAT_QUERY_CS_INVOCATIONS))
+      if (wait)
          mygpu_resource_fetch(queue, buffer, range);
       if (mygpu_ranges_overlap(&buffer->device_newer, range))
          dispatch->indirect = buffer;
@@ -228,22 +257,40 @@ find_grid(struct mygpu_context *ctx, const struct pipe_grid_info *info, struct d
    dispatch->groups = dispatch->indirect ? MYGPU_MAX_GROUPS : layer * dispatch->grid[2];
 }
 
+static bool
+try_dispatch(struct mygpu_context *ctx, const struct pipe_grid_info *info, bool wait,
+             struct dispatch *dispatch)
+{
+   *dispatch = (struct dispatch){0};
+   find_grid(ctx, info, wait, dispatch);
+
+   if (dispatch->indirect) {
+      dispatch->plan = mygpu_fixed_kernel(ctx->screen, MYGPU_KERNEL_PLAN,
+                                          &(struct mygpu_plan_key){.groups = true});
+      if (!dispatch->plan || !(ctx->screen->ws->info.flags & MYGPU_DEVICE_REPEAT))
+         return false;
+   } else {
+      mygpu_add_statistic(ctx, PIPE_STAT_QUERY_CS_INVOCATIONS,
+                          dispatch->groups * info->block[0] * info->block[1] * info->block[2]);
+   }
+   return !dispatch->groups || (dispatch->groups <= MYGPU_MAX_GROUPS &&
+                                mygpu_select_kernel(ctx, PIPE_SHADER_COMPUTE, NULL, 0) &&
+                                share_out(ctx, dispatch) && launch_dispatch(ctx, dispatch));
+}
+
 static void
 mygpu_launch_grid(struct pipe_context *pctx, const struct pipe_grid_info *info)
 {
    struct mygpu_context *ctx = mygpu_context(pctx);
-   struct dispatch dispatch = {0};
+   bool counted = mygpu_active_queries(ctx) & BITFIELD_BIT(PIPE_STAT_QUERY_CS_INVOCATIONS);
+   struct dispatch dispatch;
 
    if (!ctx->stage[PIPE_SHADER_COMPUTE].shader || !mygpu_condition_allows(ctx))
       return;
 
-   find_grid(ctx, info, &dispatch);
-   if (!dispatch.indirect)
-      mygpu_add_statistic(ctx, PIPE_STAT_QUERY_CS_INVOCATIONS,
-                          dispatch.groups * info->block[0] * info->block[1] * info->block[2]);
-   if (dispatch.groups && (dispatch.groups > MYGPU_MAX_GROUPS ||
-                           !mygpu_select_kernel(ctx, PIPE_SHADER_COMPUTE, NULL, 0) ||
-                           !share_out(ctx, &dispatch) || !launch_dispatch(ctx, &dispatch)))
+   /* The host waits for a grid only to count its invocations, or if rounds have failed. */
+   if (!try_dispatch(ctx, info, counted, &dispatch) &&
+       !(dispatch.indirect && try_dispatch(ctx, info, true, &dispatch)))
       mygpu_report_skipped(ctx, "dispatch");
 }
 

@@ -4,11 +4,14 @@
 
 #include "mygpu_draw.h"
 
-#include "util/u_draw.h"
 #include "util/u_inlines.h"
+#include "util/u_upload_mgr.h"
 
 #include "mygpu_debug.h"
 #include "mygpu_query.h"
+
+/* With fewer in a round, waiting for a draw's size and cutting it up to match costs less. */
+#define LEAST_ROUND_RECORDS 16
 
 struct stages {
    bool tessellation;
@@ -28,7 +31,8 @@ set_input_assembly(struct mygpu_context *ctx, const struct mygpu_draw *draw)
       .mode = draw->info->mode,
       .source = draw->source,
       .first_provokes = ctx->rasterizer->flatshade_first,
-      .restarts = draw->strip_places,
+      .placed = draw->strip_places || draw->indirect,
+      .planned = draw->indirect,
       .patch_vertices = draw->patch_vertices,
    };
 
@@ -145,6 +149,12 @@ capacity(const struct mygpu_context *ctx, enum pipe_shader_type stage)
    return ctx->stage[stage].kernel->capacity;
 }
 
+static uint32_t
+piece_vertices(const struct mygpu_context *ctx)
+{
+   return MIN2(MYGPU_PIECE_VERTEX_BYTES / vertex_size(ctx), capacity(ctx, PIPE_SHADER_VERTEX));
+}
+
 /* Of the primitives that go to the geometry shader, or else on to capture and setup. */
 static uint32_t
 most_primitives(const struct mygpu_context *ctx, const struct stages *stages)
@@ -207,6 +217,21 @@ launch_instances(struct mygpu_context *ctx, const struct stages *stages,
    return true;
 }
 
+/* Unlocks the queue. */
+static void
+end_launches(struct mygpu_context *ctx)
+{
+   for (unsigned i = 0; i <= PIPE_SHADER_FRAGMENT; i++) {
+      if (ctx->stage[i].shader)
+         mygpu_fetch_mapped_storage(mygpu_context_queue(ctx), &ctx->stage[i].storage,
+                                    &ctx->stage[i].shader->info.storage);
+   }
+   if (ctx->capture_target_count)
+      mygpu_fetch_mapped_targets(ctx);
+   mygpu_trim_workspaces(ctx->screen);
+   mygpu_queue_unlock(mygpu_context_queue(ctx));
+}
+
 static bool
 launch_draw(struct mygpu_context *ctx, const struct stages *stages, const struct mygpu_draw *draw)
 {
@@ -215,9 +240,7 @@ launch_draw(struct mygpu_context *ctx, const struct stages *stages, const struct
 
    if (instances > 1) {
       uint32_t largest = MAX2(draw->shaded_vertices, draw->primitives);
-      uint32_t vertices =
-         MIN2(MYGPU_PIECE_VERTEX_BYTES / vertex_size(ctx), capacity(ctx, PIPE_SHADER_VERTEX));
-      at_once = MAX2(vertices / largest, 1);
+      at_once = MAX2(piece_vertices(ctx) / largest, 1);
    }
 
    mygpu_queue_lock(mygpu_context_queue(ctx));
@@ -226,13 +249,7 @@ launch_draw(struct mygpu_context *ctx, const struct stages *stages, const struct
       launched = launch_instances(ctx, stages, draw, first, count);
    }
    launched &= !mygpu_context_queue(ctx)->upload_failed;
-   for (unsigned i = 0; i <= PIPE_SHADER_FRAGMENT; i++) {
-      if (ctx->stage[i].shader)
-         mygpu_fetch_mapped_storage(mygpu_context_queue(ctx), &ctx->stage[i].storage,
-                                    &ctx->stage[i].shader->info.storage);
-   }
-   mygpu_trim_workspaces(ctx->screen);
-   mygpu_queue_unlock(mygpu_context_queue(ctx));
+   end_launches(ctx);
    return launched;
 }
 
@@ -258,30 +275,86 @@ draw_range(struct mygpu_context *ctx, const struct pipe_draw_info *info,
    mygpu_end_draw(&draw);
 }
 
+/* Each stage has one launch a round, which must stay within the time limit. May return 0. */
+static uint32_t
+round_primitives(const struct mygpu_context *ctx, const struct stages *stages)
+{
+   uint32_t most = MIN2(most_primitives(ctx, stages),
+                        piece_vertices(ctx) / mygpu_primitive_vertices(&ctx->input_assembly));
+   if (!stages->raster)
+      return most;
+
+   uint32_t safe = mygpu_safe_records(ctx), each = mygpu_records_per_primitive(&ctx->setup_key);
+
+   if (stages->geometry)
+      each *= mygpu_emitted_vertices(ctx->stage[PIPE_SHADER_GEOMETRY].shader->nir);
+   return safe < LEAST_ROUND_RECORDS ? 0 : MIN2(most, safe / each);
+}
+
+static bool
+launch_rounds(struct mygpu_context *ctx, const struct stages *stages, struct mygpu_draw *draw)
+{
+   struct mygpu_plan_key key = {
+      .mode = draw->info->mode,
+      .indexed = draw->indices,
+      .restarts = draw->indices && draw->info->primitive_restart,
+   };
+   struct mygpu_kernel *kernel = mygpu_fixed_kernel(ctx->screen, MYGPU_KERNEL_PLAN, &key);
+   struct mygpu_piece piece = {.draw = draw, .stage = PIPE_SHADER_VERTEX};
+   struct mygpu_slice plan;
+
+   piece.count = draw->primitives = round_primitives(ctx, stages);
+   if (!kernel || !piece.count)
+      return false;
+
+   u_upload_unmap(ctx->base.stream_uploader);
+   mygpu_queue_lock(mygpu_context_queue(ctx));
+   bool launched = mygpu_launch_plan(ctx, kernel, draw, &plan) &&
+                   mygpu_launch_vertex(
+                      ctx, &piece, piece.count * mygpu_primitive_vertices(&ctx->input_assembly)) &&
+                   launch_piece(ctx, stages, piece) && !mygpu_context_queue(ctx)->upload_failed;
+   mygpu_end_plan(ctx, plan, launched);
+   end_launches(ctx);
+   return launched;
+}
+
+static void
+draw_indirect(struct mygpu_context *ctx, const struct pipe_draw_info *given, unsigned first_id,
+              const struct pipe_draw_indirect_info *indirect)
+{
+   struct pipe_draw_info info = *given;
+   struct mygpu_draw draw;
+   struct stages stages;
+
+   info.take_index_buffer_ownership = false;
+   if (mygpu_begin_indirect(ctx, &info, indirect, &draw)) {
+      draw.id = first_id;
+      set_input_assembly(ctx, &draw);
+      if (update_stages(ctx, &stages) &&
+          (!has_effect(&stages) || launch_rounds(ctx, &stages, &draw))) {
+         mygpu_count(MYGPU_STAT_DRAWS, 1);
+         return;
+      }
+   }
+   mygpu_unroll_indirect(ctx, &info, first_id, indirect);
+}
+
 static void
 mygpu_draw_vbo(struct pipe_context *pctx, const struct pipe_draw_info *info, unsigned drawid_offset,
                const struct pipe_draw_indirect_info *indirect,
                const struct pipe_draw_start_count_bias *ranges, unsigned range_count)
 {
    struct mygpu_context *ctx = mygpu_context(pctx);
-   struct pipe_draw_start_count_bias captured = {0};
-
-   if (indirect && indirect->buffer) {
-      util_draw_indirect(pctx, info, drawid_offset, indirect);
-      return;
-   }
-
-   if (indirect && indirect->count_from_stream_output) {
-      captured.count = mygpu_captured_vertices(pctx, indirect->count_from_stream_output);
-      ranges = &captured;
-      range_count = 1;
-   }
-
    bool suits_stages =
       (info->mode == MESA_PRIM_PATCHES) == !!ctx->stage[PIPE_SHADER_TESS_EVAL].shader;
+
    if (ctx->stage[PIPE_SHADER_VERTEX].shader && suits_stages && mygpu_condition_allows(ctx)) {
-      for (unsigned i = 0; i < range_count; i++)
-         draw_range(ctx, info, &ranges[i], drawid_offset + (info->increment_draw_id ? i : 0));
+      if (indirect && (indirect->buffer || indirect->count_from_stream_output)) {
+         draw_indirect(ctx, info, drawid_offset, indirect);
+      } else {
+         for (unsigned i = 0; i < range_count; i++)
+            draw_range(ctx, info, &ranges[i], drawid_offset + (info->increment_draw_id ? i : 0));
+      }
    }
 
    if (info->index_size && info->take_index_buffer_ownership) {

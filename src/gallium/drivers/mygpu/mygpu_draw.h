@@ -32,7 +32,7 @@ struct mygpu_draw {
    /* The vertex numbers that may be fetched. */
    uint32_t min_vertex, max_vertex;
 
-   /* Both are references, or NULL. */
+   /* Either may be NULL. They are references, unless the draw is indirect. */
    struct pipe_resource *indices;
    struct pipe_resource *strip_places;
    struct mygpu_range index_range;
@@ -41,6 +41,12 @@ struct mygpu_draw {
    enum mygpu_vertex_source source;
    /* 0 unless the primitives are patches. */
    uint8_t patch_vertices;
+
+   /* If not NULL, this stands for a round of indirect draws, and has room for so many primitives.
+    */
+   const struct pipe_draw_indirect_info *indirect;
+   /* The address of the round's strip places, which its origins follow. */
+   uint32_t planned;
 };
 
 /* A run of primitives that go through the stages together. */
@@ -72,6 +78,18 @@ bool mygpu_begin_draw(struct mygpu_context *ctx, const struct pipe_draw_info *in
 void mygpu_end_draw(struct mygpu_draw *draw);
 struct mygpu_index_args mygpu_emit_indices(struct mygpu_context *ctx,
                                            const struct mygpu_draw *draw);
+
+/* mygpu_indirect.c. Returns false if the host has the parameters, or must wait for them. */
+bool mygpu_begin_indirect(struct mygpu_context *ctx, const struct pipe_draw_info *info,
+                          const struct pipe_draw_indirect_info *indirect, struct mygpu_draw *draw);
+/* The plan is for mygpu_end_plan(), which must follow even if this fails. */
+bool mygpu_launch_plan(struct mygpu_context *ctx, struct mygpu_kernel *kernel,
+                       struct mygpu_draw *draw, struct mygpu_slice *plan);
+/* Unless every stage was launched, those that were do nothing. */
+void mygpu_end_plan(struct mygpu_context *ctx, struct mygpu_slice plan, bool whole);
+/* Reads the parameters, waiting if need be, and makes direct draws of them. */
+void mygpu_unroll_indirect(struct mygpu_context *ctx, const struct pipe_draw_info *info,
+                           unsigned first_id, const struct pipe_draw_indirect_info *indirect);
 
 /* mygpu_vertex.c */
 bool mygpu_update_known(struct mygpu_context *ctx);
@@ -115,8 +133,21 @@ void mygpu_use_vertices(struct mygpu_context *ctx, enum pipe_shader_type stage);
 bool mygpu_needs_capture(const struct mygpu_context *ctx);
 bool mygpu_launch_capture(struct mygpu_context *ctx, struct mygpu_kernel *kernel,
                           const struct mygpu_piece *piece);
-uint32_t mygpu_captured_vertices(struct pipe_context *pctx,
-                                 struct pipe_stream_output_target *target);
+/* Brings persistent maps of the targets up to date, which waits for the device. */
+void mygpu_fetch_mapped_targets(struct mygpu_context *ctx);
+
+struct mygpu_capture_target {
+   struct pipe_stream_output_target base;
+   /* One word: the bytes written so far, which only the device knows after a geometry shader. */
+   struct pipe_resource *offset;
+   uint32_t stride;
+};
+
+static inline struct mygpu_capture_target *
+mygpu_capture_target(struct pipe_stream_output_target *target)
+{
+   return (struct mygpu_capture_target *)target;
+}
 
 /* mygpu_setup.c. The stipple kernel is NULL unless lines are stippled. */
 bool mygpu_update_setup(struct mygpu_context *ctx);
@@ -126,6 +157,8 @@ bool mygpu_launch_setup(struct mygpu_context *ctx, struct mygpu_kernel *stipple,
 /* mygpu_raster.c */
 bool mygpu_update_raster(struct mygpu_context *ctx);
 bool mygpu_launch_raster(struct mygpu_context *ctx, const struct mygpu_records *records);
+/* How many one launch can draw well within the time limit, even if each covers every pixel. */
+uint32_t mygpu_safe_records(const struct mygpu_context *ctx);
 
 /* Each kind of state's share of the raster kernel's key and arguments. */
 void mygpu_derive_blend(const struct mygpu_context *ctx, struct mygpu_raster_key *key,

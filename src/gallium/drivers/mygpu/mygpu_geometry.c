@@ -67,7 +67,10 @@ mygpu_emit_assembly(struct mygpu_context *ctx, const struct mygpu_piece *piece)
    if (draw->indices)
       args.indices = mygpu_emit_indices(ctx, draw);
 
-   if (draw->strip_places) {
+   if (draw->indirect) {
+      mygpu_use_workspace(ctx->screen, MYGPU_WORKSPACE_PLAN);
+      args.strip_places = draw->planned;
+   } else if (draw->strip_places) {
       struct mygpu_range range =
          mygpu_buffer_range(draw->strip_places, draw->strip_places_offset,
                             draw->primitives * sizeof(struct mygpu_strip_place));

@@ -142,6 +142,16 @@ mygpu_begin_launch(struct mygpu_screen *screen, const struct mygpu_kernel *kerne
    return args;
 }
 
+static void
+add_to_plan(struct mygpu_plan_draws_args *plan, struct mygpu_slice args, uint32_t count)
+{
+   uint32_t primitives = plan->plan.launch.count;
+
+   assert(plan->launch_count < MYGPU_MAX_PLANNED_LAUNCHES && count % primitives == 0);
+   plan->launches[plan->launch_count++] =
+      (struct mygpu_planned_launch){args.address, count / primitives};
+}
+
 void
 mygpu_launch(struct mygpu_screen *screen, struct mygpu_kernel *kernel, struct mygpu_slice args,
              uint32_t count, unsigned blocks)
@@ -157,6 +167,8 @@ mygpu_launch(struct mygpu_screen *screen, struct mygpu_kernel *kernel, struct my
       .capacity = kernel->capacity,
    };
 
+   if (screen->plan)
+      add_to_plan(screen->plan, args, count);
    if (kernel->info.scratch_size)
       mygpu_use_workspace(screen, MYGPU_WORKSPACE_SCRATCH);
    if (screen->queue.upload_failed)
@@ -170,4 +182,20 @@ mygpu_launch_items(struct mygpu_screen *screen, struct mygpu_kernel *kernel,
                    struct mygpu_slice args, uint32_t count)
 {
    mygpu_launch(screen, kernel, args, count, most_blocks(screen, kernel));
+}
+
+struct mygpu_slice
+mygpu_begin_rounds(struct mygpu_screen *screen, const struct mygpu_kernel *plan, uint32_t args_size)
+{
+   mygpu_queue_pace(&screen->queue);
+   mygpu_queue_begin_repeat(&screen->queue);
+   return mygpu_begin_launch(screen, plan, args_size);
+}
+
+void
+mygpu_end_rounds(struct mygpu_screen *screen, struct mygpu_slice plan, bool whole)
+{
+   screen->plan = NULL;
+   mygpu_queue_end_repeat(&screen->queue, whole ? plan : (struct mygpu_slice){0},
+                          offsetof(struct mygpu_plan_args, more));
 }

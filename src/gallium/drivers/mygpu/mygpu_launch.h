@@ -15,6 +15,7 @@ enum mygpu_workspace_kind {
    MYGPU_WORKSPACE_CLAIMS,
    MYGPU_WORKSPACE_TALLIES,
    MYGPU_WORKSPACE_PATCH_COUNTS,
+   MYGPU_WORKSPACE_PLAN,
 
    /* Each draw of a batch has its own part of these. */
    MYGPU_WORKSPACE_VERTICES,
@@ -67,3 +68,12 @@ void mygpu_launch(struct mygpu_screen *screen, struct mygpu_kernel *kernel, stru
 /* For a kernel that takes one item a lane. */
 void mygpu_launch_items(struct mygpu_screen *screen, struct mygpu_kernel *kernel,
                         struct mygpu_slice args, uint32_t count);
+
+/*
+ * Launches that repeat in rounds, for work whose size only the device knows. The first function
+ * begins a launch of the plan kernel. The second must follow even if that fails, and is told
+ * whether all the launches were recorded; if not, those that were run once.
+ */
+struct mygpu_slice mygpu_begin_rounds(struct mygpu_screen *screen, const struct mygpu_kernel *plan,
+                                      uint32_t args_size);
+void mygpu_end_rounds(struct mygpu_screen *screen, struct mygpu_slice plan, bool whole);

@@ -46,7 +46,8 @@ run(struct mygpu_queue *queue, const struct drm_mygpu_cmd *first, const struct d
 }
 
 static bool
-measure(struct mygpu_queue *queue, const struct drm_mygpu_cmd *launch, enum mygpu_kernel_kind kind)
+measure(struct mygpu_queue *queue, const struct drm_mygpu_cmd *first,
+        const struct drm_mygpu_cmd *end, enum mygpu_kernel_kind kind)
 {
    uint64_t before = 0, after = 0;
    unsigned m = 0;
@@ -55,7 +56,7 @@ measure(struct mygpu_queue *queue, const struct drm_mygpu_cmd *launch, enum mygp
           !mygpu_winsys_get_param(queue->ws, measures[m].param, &before))
       m++;
 
-   if (!run(queue, launch, launch + 1))
+   if (!run(queue, first, end))
       return false;
 
    p_atomic_inc(&totals[kind].launches);
@@ -64,18 +65,43 @@ measure(struct mygpu_queue *queue, const struct drm_mygpu_cmd *launch, enum mygp
    return true;
 }
 
+/* Widens a plan's launch to the commands that repeat with it, if any do. */
+static void
+find_rounds(struct mygpu_queue *queue, const struct drm_mygpu_cmd **start,
+            const struct drm_mygpu_cmd **last)
+{
+   const struct drm_mygpu_cmd *cmd = *last, *end = util_dynarray_end(&queue->cmds);
+
+   while (cmd < end && cmd->op != MYGPU_CMD_REPEAT)
+      cmd++;
+   if (cmd < end && cmd - cmd->repeat.cmd_count <= *start) {
+      *start = cmd - cmd->repeat.cmd_count;
+      *last = cmd;
+   }
+}
+
 uint32_t
 mygpu_profile_job(struct mygpu_queue *queue)
 {
    const struct drm_mygpu_cmd *first = queue->cmds.data;
-   const uint8_t *kind = queue->launch_kinds.data;
+   const uint8_t *kinds = queue->launch_kinds.data;
 
    util_dynarray_foreach(&queue->cmds, const struct drm_mygpu_cmd, cmd) {
+      const struct drm_mygpu_cmd *start = cmd, *last = cmd;
+
       if (cmd->op != MYGPU_CMD_LAUNCH)
          continue;
-      if (!run(queue, first, cmd) || !measure(queue, cmd, *kind++))
+
+      enum mygpu_kernel_kind kind = *kinds++;
+      if (cmd < first)
+         continue;
+
+      /* Launches that repeat cannot be parted, so they all count as their plan's. */
+      if (kind == MYGPU_KERNEL_PLAN)
+         find_rounds(queue, &start, &last);
+      if (!run(queue, first, start) || !measure(queue, start, last + 1, kind))
          return 0;
-      first = cmd + 1;
+      first = last + 1;
    }
 
    /* The caller wants a fence, and that takes a command. */

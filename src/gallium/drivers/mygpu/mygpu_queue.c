@@ -42,7 +42,9 @@ mygpu_queue_lose(struct mygpu_queue *queue, const char *why)
 static struct drm_mygpu_cmd *
 add_command(struct mygpu_queue *queue, enum drm_mygpu_op op)
 {
-   struct drm_mygpu_cmd *cmd = util_dynarray_grow(&queue->cmds, struct drm_mygpu_cmd, 1);
+   bool repeats = queue->repeating && op != MYGPU_CMD_UPLOAD;
+   struct drm_mygpu_cmd *cmd =
+      util_dynarray_grow(repeats ? &queue->repeated : &queue->cmds, struct drm_mygpu_cmd, 1);
 
    if (!cmd) {
       mygpu_queue_lose(queue, "out of memory for commands");
@@ -110,6 +112,7 @@ mygpu_queue_finish(struct mygpu_queue *queue)
    }
    mygpu_batch_finish(&queue->batch);
    util_dynarray_fini(&queue->cmds);
+   util_dynarray_fini(&queue->repeated);
    util_dynarray_fini(&queue->downloads);
    util_dynarray_fini(&queue->launch_kinds);
    util_dynarray_fini(&queue->handles);
@@ -129,6 +132,8 @@ mygpu_queue_pace(struct mygpu_queue *queue)
    const struct mygpu_job *job = job_slot(queue, queue->recording);
    unsigned downloads = util_dynarray_num_elements(&queue->downloads, struct drm_mygpu_cmd);
 
+   if (queue->repeating)
+      return;
    if (command_count(queue) + mygpu_batch_size(&queue->batch) + downloads > LARGE_JOB_COMMANDS ||
        handle_count(queue) > LARGE_JOB_BUFFERS ||
        job->args.used + job->staging.used + queue->freed_bytes > MYGPU_LARGE_JOB_BYTES)
@@ -166,6 +171,8 @@ mygpu_memory_create(struct mygpu_queue *queue, uint64_t size, struct mygpu_memor
    *memory = (struct mygpu_memory){0};
    if (mygpu_bo_create(queue->ws, size, MYGPU_BO_DEVICE, &memory->bo))
       return true;
+   if (queue->repeating)
+      return false;
 
    mygpu_queue_reclaim(queue);
    return mygpu_bo_create(queue->ws, size, MYGPU_BO_DEVICE, &memory->bo);
@@ -326,6 +333,38 @@ mygpu_queue_launch(struct mygpu_queue *queue, enum mygpu_kernel_kind kind, uint3
    queue->launched_since_flush = true;
 }
 
+void
+mygpu_queue_begin_repeat(struct mygpu_queue *queue)
+{
+   mygpu_batch_emit(queue);
+   queue->repeating = true;
+
+   /* Later rounds find TEX's registers as the round before left them. */
+   queue->tex.selected = MYGPU_TEX_STAGES;
+   memset(queue->tex.known, 0, sizeof(queue->tex.known));
+}
+
+void
+mygpu_queue_end_repeat(struct mygpu_queue *queue, struct mygpu_slice args, uint32_t offset)
+{
+   mygpu_batch_emit(queue);
+   queue->repeating = false;
+
+   unsigned count = util_dynarray_num_elements(&queue->repeated, struct drm_mygpu_cmd);
+
+   util_dynarray_foreach(&queue->repeated, struct drm_mygpu_cmd, cmd)
+      *add_command(queue, cmd->op) = *cmd;
+   util_dynarray_clear(&queue->repeated);
+
+   if (args.cpu) {
+      struct drm_mygpu_cmd *cmd = add_command(queue, MYGPU_CMD_REPEAT);
+
+      cmd->repeat.bo = mygpu_queue_use(queue, args.memory);
+      cmd->repeat.offset = args.offset + offset;
+      cmd->repeat.cmd_count = count;
+   }
+}
+
 static void
 count_commands(const struct mygpu_queue *queue)
 {
@@ -383,6 +422,7 @@ send_job(struct mygpu_queue *queue, struct mygpu_job *job)
 uint64_t
 mygpu_queue_submit(struct mygpu_queue *queue)
 {
+   assert(!queue->repeating);
    mygpu_batch_emit(queue);
    add_downloads(queue);
    if (!command_count(queue) && !handle_count(queue))

@@ -43,6 +43,9 @@ struct mygpu_queue {
    struct mygpu_batch batch;
 
    struct util_dynarray cmds;
+   /* While repeating, all but uploads go here. */
+   struct util_dynarray repeated;
+   bool repeating;
    /* For MYGPU_DEBUG=profile, a byte for each launch among them. */
    struct util_dynarray launch_kinds;
    /* The commands that go at the job's end. */
@@ -118,6 +121,13 @@ bool mygpu_queue_download(struct mygpu_queue *queue, struct mygpu_memory *src, u
 
 /* Makes what launches have stored visible to other cores, to TEX and to transfers. */
 void mygpu_queue_flush_stores(struct mygpu_queue *queue);
+
+/*
+ * The launches recorded between these run again and again, until they leave 0 in a word of the
+ * arguments, or just once if its slice has no cpu. Nothing between them may wait for the device.
+ */
+void mygpu_queue_begin_repeat(struct mygpu_queue *queue);
+void mygpu_queue_end_repeat(struct mygpu_queue *queue, struct mygpu_slice args, uint32_t offset);
 
 /* For the batch. A register that holds the value already is not written. */
 void mygpu_queue_write_tex(struct mygpu_queue *queue, const struct mygpu_tex_write *writes,

@@ -258,14 +258,26 @@ launch_strip(struct mygpu_context *ctx, const struct mygpu_records *records, uns
    return true;
 }
 
-/* Any primitive may cover every pixel, and still no launch should come near the time limit. */
+static uint32_t
+drawn_pixels(const struct mygpu_context *ctx)
+{
+   const struct mygpu_rect *rect = &ctx->drawn_rect;
+
+   return (rect->y1 - rect->y0) * (rect->x1 - rect->x0);
+}
+
+uint32_t
+mygpu_safe_records(const struct mygpu_context *ctx)
+{
+   return ctx->stage[PIPE_SHADER_FRAGMENT].kernel->capacity / drawn_pixels(ctx);
+}
+
 bool
 mygpu_launch_raster(struct mygpu_context *ctx, const struct mygpu_records *records)
 {
-   const struct mygpu_rect *rect = &ctx->drawn_rect;
-   uint32_t rows = rect->y1 - rect->y0, pixels = rows * (rect->x1 - rect->x0);
+   uint32_t rows = ctx->drawn_rect.y1 - ctx->drawn_rect.y0, pixels = drawn_pixels(ctx);
    uint32_t capacity = ctx->stage[PIPE_SHADER_FRAGMENT].kernel->capacity;
-   uint32_t safe = capacity / pixels;
+   uint32_t safe = mygpu_safe_records(ctx);
 
    if (records->count <= safe)
       return launch_strip(ctx, records, 0, 1, safe);

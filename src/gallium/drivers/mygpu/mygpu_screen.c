@@ -102,6 +102,9 @@ static nir_shader *
 build_fixed_kernel(const struct mygpu_variants *variants, const void *key, unsigned lanes)
 {
    switch (variants->kind) {
+   case MYGPU_KERNEL_PLAN:
+      return ((const struct mygpu_plan_key *)key)->groups ? mygpu_build_plan_groups()
+                                                          : mygpu_build_plan_draws(key, lanes);
    case MYGPU_KERNEL_CONTROL:
       return mygpu_build_control(NULL, key, lanes);
    case MYGPU_KERNEL_CONNECT:

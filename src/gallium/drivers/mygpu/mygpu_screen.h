@@ -26,6 +26,8 @@ struct mygpu_screen {
    /* The queue's lock guards them. */
    struct mygpu_workspace workspaces[MYGPU_WORKSPACE_COUNT];
    bool has_large_workspace;
+   /* While a round of indirect draws is recorded, it is told of each launch. */
+   struct mygpu_plan_draws_args *plan;
    struct mygpu_pages pages;
 };
 

@@ -142,8 +142,8 @@ fetched_range(const struct mygpu_draw *draw, const struct mygpu_attribute *attri
       max = min + (draw->info->instance_count - 1) / args->divisor;
    }
 
-   /* The numbers have wrapped round. */
-   if (min > max) {
+   /* The numbers are not known, or have wrapped round. */
+   if (draw->indirect || min > max) {
       min = 0;
       max = args->last;
    }
@@ -177,6 +177,7 @@ mygpu_launch_vertex(struct mygpu_context *ctx, struct mygpu_piece *piece, uint32
       .base_instance = draw->info->start_instance,
       .base_vertex = draw->base_vertex,
       .draw_id = draw->id,
+      .origins = draw->planned + draw->primitives * sizeof(struct mygpu_strip_place),
    };
    if (draw->source == MYGPU_BY_INDEX)
       args->assembly.indices.address = 0;

@@ -93,21 +93,6 @@ place_in_grid(nir_builder *b, nir_def *number, nir_def *grid)
    return nir_if_phi(b, place, in_first_row);
 }
 
-/* Only the device may know the grid's size. One of too many groups counts as empty. */
-static nir_def *
-count_groups(nir_builder *b, nir_def *grid)
-{
-   nir_def *count = nir_channel(b, grid, 0), *excess = nir_imm_int(b, 0);
-
-   for (unsigned axis = 1; axis < 3; axis++) {
-      excess = nir_ior(b, excess, nir_umul_high(b, count, nir_channel(b, grid, axis)));
-      count = nir_imul(b, count, nir_channel(b, grid, axis));
-   }
-   return nir_bcsel(b,
-                    nir_iand(b, nir_ieq_imm(b, excess, 0), nir_ule_imm(b, count, MYGPU_MAX_GROUPS)),
-                    count, nir_imm_int(b, 0));
-}
-
 /* Shared memory lies in the warp's scratch. */
 static void
 place_shared(nir_builder *b, const struct compute_state *state, nir_def *slot)
@@ -130,7 +115,7 @@ run_groups(nir_builder *b, const struct compute_state *state, nir_cf_list *body)
    nir_def *lane = nir_load_subgroup_invocation(b);
    nir_def *slot = packed > 1 ? nir_udiv_imm(b, lane, state->invocations) : nir_imm_int(b, 0);
    nir_def *grid = mygpu_load_input(b, mygpu_arg(b, compute, grid), 0, 3);
-   nir_def *end = nir_umin(b, count_groups(b, grid), mygpu_arg(b, launch, count));
+   nir_def *end = mygpu_arg(b, launch, count);
    nir_def *first =
       nir_iadd(b, mygpu_arg(b, compute, first_group), nir_imul_imm(b, mygpu_block(b), packed));
    unsigned used_lanes = packed * state->invocations;

@@ -47,6 +47,26 @@ mygpu_primitive_count(enum mesa_prim mode, unsigned vertices)
           topologies[mode].per_step;
 }
 
+nir_def *
+mygpu_count_primitives(nir_builder *b, enum mesa_prim mode, nir_def *vertices)
+{
+   const struct topology *topology = &topologies[mode];
+   unsigned least = u_prim_vertex_count(mode)->min;
+   nir_def *beyond = nir_iadd_imm(b, nir_umin_imm(b, vertices, INT_MAX), -(int)least);
+   nir_def *steps =
+      nir_iadd_imm(b, nir_udiv_imm(b, beyond, topology->step), mode == MESA_PRIM_LINE_LOOP ? 2 : 1);
+
+   return nir_bcsel(b, nir_uge_imm(b, vertices, least), nir_imul_imm(b, steps, topology->per_step),
+                    nir_imm_int(b, 0));
+}
+
+nir_def *
+mygpu_primitive_id(nir_builder *b, enum mesa_prim mode, nir_def *number)
+{
+   return mode == MESA_PRIM_POLYGON ? nir_imm_int(b, 0)
+                                    : nir_udiv_imm(b, number, topologies[mode].per_step);
+}
+
 unsigned
 mygpu_primitive_vertices(const struct mygpu_assembly_key *key)
 {
@@ -83,9 +103,9 @@ struct place {
    nir_def *id;
 };
 
-/* Leaves the number within its instance. Division is slow, and most draws have one instance. */
-static nir_def *
-split_instance(nir_builder *b, nir_def **number, nir_def *per_instance)
+/* Division is slow, and most draws have one instance. */
+nir_def *
+mygpu_split_instance(nir_builder *b, nir_def **number, nir_def *per_instance)
 {
    nir_def *first = nir_imm_int(b, 0);
 
@@ -104,17 +124,15 @@ find_place(nir_builder *b, const struct mygpu_assembly_key *key, nir_def *item)
 {
    nir_def *count = mygpu_arg(b, assembly, primitives_per_instance);
    nir_def *number = nir_iadd(b, item, mygpu_arg(b, assembly, first_primitive));
-   nir_def *instance = split_instance(b, &number, count);
+   nir_def *instance = mygpu_split_instance(b, &number, count);
    struct place place = {
       .instance = instance,
       .position = nir_imm_int(b, 0),
       .number = number,
-      .id = key->mode == MESA_PRIM_POLYGON
-               ? nir_imm_int(b, 0)
-               : nir_udiv_imm(b, number, topologies[key->mode].per_step),
+      .id = mygpu_primitive_id(b, key->mode, number),
    };
 
-   if (key->restarts) {
+   if (key->placed) {
       nir_def *entry = nir_iadd(b, mygpu_arg(b, assembly, strip_places),
                                 nir_imul_imm(b, number, sizeof(struct mygpu_strip_place)));
 
@@ -247,15 +265,21 @@ is_adjacent_corner(const struct topology *topology, unsigned corner)
 }
 
 /* Cutting the index out of its word serves every size with one kernel. */
+nir_def *
+mygpu_load_index(nir_builder *b, unsigned indices, nir_def *position)
+{
+#define index_arg(field) mygpu_load_arg(b, indices + offsetof(struct mygpu_index_args, field))
+   nir_def *address = nir_iadd(b, index_arg(address), nir_ishl(b, position, index_arg(size_log2)));
+   nir_def *word = mygpu_load_input(b, nir_iand_imm(b, address, ~3), 0, 1);
+
+   return nir_iand(b, nir_ushr(b, word, nir_ishl_imm(b, address, 3)), index_arg(mask));
+#undef index_arg
+}
+
 static nir_def *
 load_index(nir_builder *b, nir_def *position)
 {
-   nir_def *address = nir_iadd(b, mygpu_arg(b, assembly, indices.address),
-                               nir_ishl(b, position, mygpu_arg(b, assembly, indices.size_log2)));
-   nir_def *word = mygpu_load_input(b, nir_iand_imm(b, address, ~3), 0, 1);
-
-   return nir_iand(b, nir_ushr(b, word, nir_ishl_imm(b, address, 3)),
-                   mygpu_arg(b, assembly, indices.mask));
+   return mygpu_load_index(b, offsetof(struct mygpu_assembly_args, indices), position);
 }
 
 static nir_def *
@@ -365,7 +389,7 @@ mygpu_place_vertex(nir_builder *b, const struct mygpu_assembly_key *key, nir_def
                                                                : nir_uge(b, item, plain_end));
    nir_def *instance = key->source == MYGPU_BY_PRIMITIVE
                           ? place_corner(b, key, &position)
-                          : split_instance(b, &position, per_instance);
+                          : mygpu_split_instance(b, &position, per_instance);
 
    nir_push_if(b, has_indices);
    nir_def *index = load_index(b, position);

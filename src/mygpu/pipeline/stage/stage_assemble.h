@@ -6,6 +6,18 @@
 
 #include "mygpu/pipeline/kernel/kernel_builder.h"
 
+/* mygpu_primitive_count(), on the device. */
+nir_def *mygpu_count_primitives(nir_builder *b, enum mesa_prim mode, nir_def *vertices);
+
+/* Counting from its strip's first. The triangles of a quad or a polygon have one. */
+nir_def *mygpu_primitive_id(nir_builder *b, enum mesa_prim mode, nir_def *number);
+
+/* Returns the instance, and leaves the number within it. */
+nir_def *mygpu_split_instance(nir_builder *b, nir_def **number, nir_def *per_instance);
+
+/* Indices is the offset of a mygpu_index_args among the kernel's arguments. */
+nir_def *mygpu_load_index(nir_builder *b, unsigned indices, nir_def *position);
+
 struct mygpu_primitive {
    /* False where a geometry shader emitted nothing; the addresses are then not to be read. */
    nir_def *exists;

@@ -11,7 +11,14 @@ struct vertex_state {
    struct mygpu_outputs outputs;
    nir_def *vertex;
    nir_def *instance;
+   /* The address of a mygpu_origin, if the key has them. */
+   nir_def *origin;
 };
+
+#define draw_parameter(b, state, field)                                                \
+   ((state)->origin                                                                    \
+       ? mygpu_load_input(b, (state)->origin, offsetof(struct mygpu_origin, field), 1) \
+       : mygpu_arg(b, vertex, field))
 
 static nir_def *
 fetch_attribute(nir_builder *b, const struct vertex_state *state, unsigned index)
@@ -24,8 +31,8 @@ fetch_attribute(nir_builder *b, const struct vertex_state *state, unsigned index
 
    if (key->instanced) {
       nir_def *divisor = mygpu_arg(b, vertex, attributes[index].divisor);
-      element =
-         nir_iadd(b, nir_udiv(b, state->instance, divisor), mygpu_arg(b, vertex, base_instance));
+      element = nir_iadd(b, nir_udiv(b, state->instance, divisor),
+                         draw_parameter(b, state, base_instance));
    }
 
    element = nir_bcsel(b, nir_uge(b, mygpu_arg(b, vertex, attributes[index].last), element),
@@ -59,13 +66,13 @@ lower_intrinsic(nir_builder *b, nir_intrinsic_instr *intr, void *data)
       nir_def_replace(&intr->def, state->instance);
       return true;
    case nir_intrinsic_load_base_vertex:
-      nir_def_replace(&intr->def, mygpu_arg(b, vertex, base_vertex));
+      nir_def_replace(&intr->def, draw_parameter(b, state, base_vertex));
       return true;
    case nir_intrinsic_load_base_instance:
-      nir_def_replace(&intr->def, mygpu_arg(b, vertex, base_instance));
+      nir_def_replace(&intr->def, draw_parameter(b, state, base_instance));
       return true;
    case nir_intrinsic_load_draw_id:
-      nir_def_replace(&intr->def, mygpu_arg(b, vertex, draw_id));
+      nir_def_replace(&intr->def, draw_parameter(b, state, draw_id));
       return true;
    case nir_intrinsic_store_output:
       mygpu_lower_store_output(b, &state->outputs, intr);
@@ -73,6 +80,25 @@ lower_intrinsic(nir_builder *b, nir_intrinsic_instr *intr, void *data)
    default:
       return false;
    }
+}
+
+static void
+identify_vertex(nir_builder *b, struct vertex_state *state, nir_def *item)
+{
+   struct mygpu_vertex_place place = mygpu_place_vertex(b, &state->key->assembly, item);
+
+   if (!state->key->assembly.planned) {
+      state->vertex = nir_iadd(b, place.index, mygpu_arg(b, vertex, first_vertex));
+      state->instance = nir_iadd(b, place.instance, mygpu_arg(b, vertex, first_instance));
+      return;
+   }
+
+   nir_def *primitive = nir_udiv_imm(b, item, mygpu_primitive_vertices(&state->key->assembly));
+
+   state->origin = nir_iadd(b, mygpu_arg(b, vertex, origins),
+                            nir_imul_imm(b, primitive, sizeof(struct mygpu_origin)));
+   state->vertex = nir_iadd(b, place.index, draw_parameter(b, state, base_vertex));
+   state->instance = mygpu_load_input(b, state->origin, offsetof(struct mygpu_origin, instance), 1);
 }
 
 nir_shader *
@@ -88,10 +114,8 @@ mygpu_build_vertex(const struct mygpu_shader_source *source, const struct mygpu_
    nir_builder builder = mygpu_lift_body(source->nir, &body), *b = &builder;
 
    struct mygpu_loop items = mygpu_begin_items(b, lanes);
-   struct mygpu_vertex_place place = mygpu_place_vertex(b, &key->assembly, items.index);
 
-   state.vertex = nir_iadd(b, place.index, mygpu_arg(b, vertex, first_vertex));
-   state.instance = nir_iadd(b, place.instance, mygpu_arg(b, vertex, first_instance));
+   identify_vertex(b, &state, items.index);
    mygpu_declare_outputs(b, &state.outputs, slots);
    mygpu_insert_body(b, &body);
 
