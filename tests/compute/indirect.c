@@ -3,7 +3,7 @@
  * usage: indirect [STEPS]
  *
  * Indirect draws give the same pixels and the same transform feedback, whether the program or a
- * shader wrote their commands. With STEPS, it only records so many of each kind, for waits.py.
+ * shader wrote their commands. With STEPS, it only draws, for indirect_job.py.
  */
 
 #include <stdio.h>

@@ -26,8 +26,8 @@ test(
   kwargs : gl_test,
 )
 test(
-  'compute waits',
+  'compute indirect job',
   find_program('python3'),
-  args : [files('waits.py'), mygpu_run, compute['indirect']],
+  args : [files('indirect_job.py'), mygpu_run, compute['indirect']],
   kwargs : gl_test + {'protocol' : 'exitcode'},
 )

@@ -14,9 +14,11 @@ idep_drm_client = declare_dependency(
   dependencies : [mesa.get_variable('idep_mygpu_hw'), dep_thread],
 )
 
+drm_clients = {}
 foreach name, settings : {'ioctls' : [], 'jobs' : [], 'hang' : ['MYGPU_TIMEOUT=1']}
   program = executable(name, name + '.c', dependencies : idep_drm_client)
   test('drm ' + name, env, args : [settings, mygpu_run, '--shim', program], kwargs : gl_test)
+  drm_clients += {name : program}
 endforeach
 
 reuse = executable('reuse', 'reuse.c', dependencies : idep_drm_client)
@@ -79,6 +81,12 @@ test(
   find_program('python3'),
   args : [files('revisions.py'), mygpu_run, gl_quad, distant_backend],
   kwargs : gl_test + {'protocol' : 'exitcode'},
+)
+test(
+  'drm jobs with pushes and pulls',
+  env,
+  args : ['MYGPU_DEVICE=' + distant_backend.full_path(), mygpu_run, '--shim', drm_clients['jobs']],
+  kwargs : gl_test,
 )
 
 lodger = executable('lodger', 'lodger.c', dependencies : idep_gl_harness)

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * Tessellation's state and launches. Only the control kernel knows how much a patch makes, and no
- * command repeats a launch. So the host reads the counts, and cuts the patches into pieces by them.
+ * Tessellation's state and launches. Only the control kernel knows how much a patch makes, so
+ * the host reads the counts, and cuts the patches into pieces by them.
  */
 
 #include "mygpu_draw.h"
