@@ -14,9 +14,11 @@ def write(figures: list[Figure], path: Path) -> None:
     axes = canvas.subplots()
 
     colors = ['#4878a8' if figure.meets_target() else '#c0504d' for figure in plotted]
-    bars = axes.barh([figure.plot_label for figure in plotted],
-                     [figure.value - 1 for figure in plotted], left=1, color=colors)
-    axes.bar_label(bars, [f'{figure.value:.3g}x' for figure in plotted], padding=4)
+    axes.barh([figure.plot_label for figure in plotted],
+              [figure.value - 1 for figure in plotted], left=1, color=colors)
+    for row, figure in enumerate(plotted):
+        axes.annotate(f'{figure.value:.3g}x', (max(figure.value, 1), row), (4, 0),
+                      textcoords='offset points', verticalalignment='center')
 
     targets = [(figure.at_least, row) for row, figure in enumerate(plotted) if figure.at_least]
     axes.scatter([x for x, _ in targets], [y for _, y in targets],
