@@ -133,9 +133,8 @@ launch_tally(struct mygpu_context *ctx, const struct dispatch *dispatch, unsigne
 static uint32_t
 emit_grid(struct mygpu_context *ctx, const struct dispatch *dispatch)
 {
-   return dispatch->indirect_range.start + mygpu_resource_read(mygpu_context_queue(ctx),
-                                                               dispatch->indirect,
-                                                               dispatch->indirect_range);
+   return mygpu_buffer_read(mygpu_context_queue(ctx), &dispatch->indirect->base,
+                            dispatch->indirect_range);
 }
 
 static bool
@@ -265,9 +264,10 @@ try_dispatch(struct mygpu_context *ctx, const struct pipe_grid_info *info, bool 
    find_grid(ctx, info, wait, dispatch);
 
    if (dispatch->indirect) {
-      dispatch->plan = mygpu_fixed_kernel(ctx->screen, MYGPU_KERNEL_PLAN,
-                                          &(struct mygpu_plan_key){.groups = true});
-      if (!dispatch->plan || !(ctx->screen->ws->info.flags & MYGPU_DEVICE_REPEAT))
+      if (ctx->screen->ws->info.flags & MYGPU_DEVICE_REPEAT)
+         dispatch->plan = mygpu_fixed_kernel(ctx->screen, MYGPU_KERNEL_PLAN,
+                                             &(struct mygpu_plan_key){.groups = true});
+      if (!dispatch->plan)
          return false;
    } else {
       mygpu_add_statistic(ctx, PIPE_STAT_QUERY_CS_INVOCATIONS,

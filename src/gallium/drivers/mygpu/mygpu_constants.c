@@ -68,7 +68,7 @@ emit_buffer(struct mygpu_queue *queue, struct pipe_resource *buffer, struct mygp
       return (struct mygpu_ubo_args){.address = zeros};
 
    return (struct mygpu_ubo_args){
-      .address = mygpu_resource_read(queue, mygpu_resource(buffer), range) + range.start,
+      .address = mygpu_buffer_read(queue, buffer, range),
       .limit = ROUND_DOWN_TO(range.end - range.start, 4),
    };
 }

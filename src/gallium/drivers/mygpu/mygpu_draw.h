@@ -42,11 +42,10 @@ struct mygpu_draw {
    /* 0 unless the primitives are patches. */
    uint8_t patch_vertices;
 
-   /* If not NULL, this stands for a round of indirect draws, and has room for so many primitives.
-    */
+   /* If not NULL, this stands for a round of such draws, and primitives is the most in one. */
    const struct pipe_draw_indirect_info *indirect;
-   /* The address of the round's strip places, which its origins follow. */
-   uint32_t planned;
+   /* The addresses of what the plan kernel lists. */
+   uint32_t planned_places, origins;
 };
 
 /* A run of primitives that go through the stages together. */

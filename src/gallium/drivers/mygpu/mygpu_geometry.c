@@ -69,15 +69,13 @@ mygpu_emit_assembly(struct mygpu_context *ctx, const struct mygpu_piece *piece)
 
    if (draw->indirect) {
       mygpu_use_workspace(ctx->screen, MYGPU_WORKSPACE_PLAN);
-      args.strip_places = draw->planned;
+      args.strip_places = draw->planned_places;
    } else if (draw->strip_places) {
       struct mygpu_range range =
          mygpu_buffer_range(draw->strip_places, draw->strip_places_offset,
                             draw->primitives * sizeof(struct mygpu_strip_place));
 
-      args.strip_places =
-         range.start +
-         mygpu_resource_read(mygpu_context_queue(ctx), mygpu_resource(draw->strip_places), range);
+      args.strip_places = mygpu_buffer_read(mygpu_context_queue(ctx), draw->strip_places, range);
    }
    return args;
 }

@@ -181,11 +181,8 @@ mygpu_end_draw(struct mygpu_draw *draw)
 struct mygpu_index_args
 mygpu_emit_indices(struct mygpu_context *ctx, const struct mygpu_draw *draw)
 {
-   uint32_t base = mygpu_resource_read(mygpu_context_queue(ctx), mygpu_resource(draw->indices),
-                                       draw->index_range);
-
    return (struct mygpu_index_args){
-      .address = base + draw->index_range.start,
+      .address = mygpu_buffer_read(mygpu_context_queue(ctx), draw->indices, draw->index_range),
       .size_log2 = util_logbase2(draw->info->index_size),
       .mask = BITFIELD_MASK(8 * draw->info->index_size),
    };

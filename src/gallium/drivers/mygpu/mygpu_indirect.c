@@ -108,8 +108,7 @@ mygpu_begin_indirect(struct mygpu_context *ctx, const struct pipe_draw_info *inf
 static uint32_t
 emit_source(struct mygpu_context *ctx, struct source source)
 {
-   return source.range.start + mygpu_resource_read(mygpu_context_queue(ctx),
-                                                   mygpu_resource(source.resource), source.range);
+   return mygpu_buffer_read(mygpu_context_queue(ctx), source.resource, source.range);
 }
 
 static void
@@ -141,12 +140,13 @@ mygpu_launch_plan(struct mygpu_context *ctx, struct mygpu_kernel *kernel, struct
    struct mygpu_screen *screen = ctx->screen;
    uint32_t places_size = draw->primitives * sizeof(struct mygpu_strip_place);
 
-   draw->planned = mygpu_reserve_workspace(
+   draw->planned_places = mygpu_reserve_workspace(
       screen, MYGPU_WORKSPACE_PLAN, places_size + draw->primitives * sizeof(struct mygpu_origin));
+   draw->origins = draw->planned_places + places_size;
    *plan = mygpu_begin_rounds(screen, kernel, sizeof(struct mygpu_plan_draws_args));
 
    struct mygpu_plan_draws_args *args = plan->cpu;
-   if (!args || !draw->planned)
+   if (!args || !draw->planned_places)
       return false;
 
    mygpu_use_workspace(screen, MYGPU_WORKSPACE_PLAN);
@@ -154,8 +154,8 @@ mygpu_launch_plan(struct mygpu_context *ctx, struct mygpu_kernel *kernel, struct
       .plan = {.launch.count = draw->primitives, .address = plan->address},
       .first_draw_id = draw->id,
       .restart_index = draw->info->restart_index,
-      .strip_places = draw->planned,
-      .origins = draw->planned + places_size,
+      .strip_places = draw->planned_places,
+      .origins = draw->origins,
    };
    emit_commands(ctx, draw, args);
    if (draw->indices) {

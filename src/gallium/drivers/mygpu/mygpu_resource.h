@@ -89,6 +89,13 @@ mygpu_resource_read(struct mygpu_queue *queue, struct mygpu_resource *resource,
    return resource->memory.bo.address;
 }
 
+/* The same, but returns the address of the range. */
+static inline uint32_t
+mygpu_buffer_read(struct mygpu_queue *queue, struct pipe_resource *buffer, struct mygpu_range range)
+{
+   return mygpu_resource_read(queue, mygpu_resource(buffer), range) + range.start;
+}
+
 /* Brings the range of the device copy up to date. It never submits the job. */
 bool mygpu_resource_upload(struct mygpu_queue *queue, struct mygpu_resource *resource,
                            struct mygpu_range range);

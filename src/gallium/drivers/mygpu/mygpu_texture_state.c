@@ -276,8 +276,7 @@ mygpu_emit_textures(struct mygpu_queue *queue, const struct mygpu_texture_bindin
          *out = bound_pairing(bindings, usage, unit)->args;
 
       mygpu_resource_read(queue, texture, view->texels);
-      out->descriptor =
-         mygpu_resource_read(queue, descriptors, view->descriptor) + view->descriptor.start;
+      out->descriptor = mygpu_buffer_read(queue, &descriptors->base, view->descriptor);
 
       if (key->on_tex) {
          out->tex_levels = tex_levels(view, key);

@@ -177,7 +177,7 @@ mygpu_launch_vertex(struct mygpu_context *ctx, struct mygpu_piece *piece, uint32
       .base_instance = draw->info->start_instance,
       .base_vertex = draw->base_vertex,
       .draw_id = draw->id,
-      .origins = draw->planned + draw->primitives * sizeof(struct mygpu_strip_place),
+      .origins = draw->origins,
    };
    if (draw->source == MYGPU_BY_INDEX)
       args->assembly.indices.address = 0;
